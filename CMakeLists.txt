@@ -1,0 +1,24 @@
+cmake_minimum_required(VERSION 3.25)
+
+file(STRINGS pyproject.toml version_line REGEX "^version = ")
+string(REGEX MATCH "[0-9.]+" version "${version_line}")
+project(gr-hqam VERSION ${version} LANGUAGES C CXX)
+
+option(HQAM_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+add_compile_options(-Wall -Wextra $<$<BOOL:${HQAM_WERROR}>:-Werror>)
+
+include(cmake/Dependencies.cmake)
+include(cmake/InstallLayout.cmake)
+
+add_subdirectory(lib)
+add_subdirectory(python)
+
+install(DIRECTORY grc/ DESTINATION ${HQAM_GRC_DIR})
+install(DIRECTORY apps/ DESTINATION ${HQAM_EXAMPLES_DIR} FILES_MATCHING PATTERN "*.grc")

@@ -1,0 +1,32 @@
+# The first python3 on PATH need not be the one that GNU Radio was built for.
+function(imports_gnuradio result interpreter)
+  execute_process(COMMAND ${interpreter} -c "from gnuradio import gr"
+                  RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
+  if(NOT status EQUAL 0)
+    set(${result} FALSE PARENT_SCOPE)
+  endif()
+endfunction()
+
+find_program(Python_EXECUTABLE python3 PATHS /usr/bin VALIDATOR imports_gnuradio)
+set(usable TRUE)
+imports_gnuradio(usable "${Python_EXECUTABLE}")
+if(NOT usable)
+  message(FATAL_ERROR "No Python that can import gnuradio (tried: ${Python_EXECUTABLE}). Install "
+                      "GNU Radio 3.10, and make any venv with --system-site-packages.")
+endif()
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+
+# Before GNU Radio, whose own search for Python would otherwise be the one that pybind11 takes.
+find_package(pybind11 CONFIG REQUIRED)
+find_package(hwy 1.0 CONFIG REQUIRED)
+set(ENABLE_PYTHON OFF CACHE BOOL "GNU Radio's own binding tools, which are not used here")
+find_package(Gnuradio 3.10 REQUIRED)
+
+find_program(GNURADIO_CONFIG_INFO gnuradio-config-info REQUIRED)
+execute_process(COMMAND ${GNURADIO_CONFIG_INFO} --pybind OUTPUT_VARIABLE gnuradio_pybind11
+                OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+# Early 3.10 releases do not know --pybind.
+if(gnuradio_pybind11 MATCHES "^[0-9]" AND NOT pybind11_VERSION VERSION_EQUAL gnuradio_pybind11)
+  message(FATAL_ERROR "GNU Radio was built with pybind11 ${gnuradio_pybind11}, but ${pybind11_DIR} "
+                      "is ${pybind11_VERSION}, so the blocks would not import. Set pybind11_DIR.")
+endif()

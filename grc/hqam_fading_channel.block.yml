@@ -1,0 +1,118 @@
+id: hqam_fading_channel
+label: Fading Channel
+category: '[HQAM]/Channels'
+flags: [python]
+
+parameters:
+-   id: snr_db
+    label: Es/N0 (dB)
+    dtype: real
+    default: '20'
+-   id: tx
+    label: Transmit Antennas
+    dtype: int
+    default: '1'
+    options: ['1', '2']
+    option_labels: ['1', '2']
+-   id: rx
+    label: Receive Antennas
+    dtype: int
+    default: '1'
+-   id: fading
+    label: Fading
+    dtype: enum
+    default: nakagami
+    options: [nakagami, none, rician, cascaded]
+    option_labels: [Nakagami-m, No fading, Rician, Cascaded Nakagami]
+-   id: m
+    label: m (1 is Rayleigh)
+    dtype: real
+    default: '1'
+    hide: ${ 'none' if fading in ['nakagami', 'cascaded'] else 'all' }
+-   id: k_factor
+    label: K Factor (linear)
+    dtype: real
+    default: '4'
+    hide: ${ 'none' if fading in ['rician'] else 'all' }
+-   id: stages
+    label: Stages
+    dtype: int
+    default: '2'
+    hide: ${ 'none' if fading in ['cascaded'] else 'all' }
+-   id: block_length
+    label: Fade Length (symbols)
+    dtype: int
+    default: '0'
+    hide: ${ 'all' if fading == 'none' else 'none' if block_length else 'part' }
+-   id: doppler
+    label: Doppler / Symbol Rate
+    dtype: real
+    default: '0'
+    hide: ${ 'all' if fading in ('none', 'cascaded') else 'none' if doppler else 'part' }
+-   id: seed
+    label: Seed
+    dtype: int
+    default: '0'
+    hide: part
+
+inputs:
+-   label: x
+    domain: stream
+    dtype: complex
+    multiplicity: ${ tx }
+
+outputs:
+-   label: y
+    domain: stream
+    dtype: complex
+    multiplicity: ${ rx }
+-   label: h
+    domain: stream
+    dtype: complex
+    multiplicity: ${ rx * tx }
+    optional: true
+
+asserts:
+- ${ -100 <= snr_db <= 300 }
+- ${ tx in (1, 2) }
+- ${ 1 <= rx <= 16 }
+- ${ m >= 0.5 or fading in ('none', 'rician') }
+- ${ k_factor >= 0 }
+- ${ 1 <= stages <= 8 }
+- ${ block_length >= 0 }
+- ${ seed >= 0 }
+- ${ 0 <= doppler * (block_length or tx) <= 0.5 }
+- ${ doppler == 0 or m == 1 or fading != 'nakagami' }
+
+templates:
+    imports: import gr_hqam
+    make: |-
+        gr_hqam.blocks.fading_channel(
+            snr_db=${snr_db}, seed=${seed}, tx=${tx}, rx=${rx}, fading='${fading}',
+        % if fading in ('nakagami', 'cascaded'):
+            m=${m},
+        % endif
+        % if fading == 'rician':
+            k_factor=${k_factor},
+        % endif
+        % if fading in ('nakagami', 'rician'):
+            doppler=${doppler},
+        % endif
+            stages=${stages}, block_length=${block_length})
+    callbacks:
+    - set_snr_db(${snr_db})
+
+documentation: |-
+    Flat fading and Gaussian noise. Every path has mean power 1. Es/N0 is per receive antenna,
+    for unit symbol energy summed over the transmit antennas.
+
+    Out come the samples y of each receive antenna, and then the true gains h: those of the
+    first receive antenna from each transmit antenna, then those of the second, and so on.
+
+    A gain is held for Fade Length symbols; 0 means one symbol, or one Alamouti pair with two
+    antennas. Fades are independent unless Doppler is above 0, which gives Rayleigh (m = 1) or
+    Rician fading with Clarke's spectrum.
+
+    The same seed gives the same gains and noise. Give each channel in a flowgraph its own.
+
+file_format: 1

@@ -1,0 +1,148 @@
+#pragma once
+
+#include <gnuradio/block.h>
+
+#include <string>
+#include <vector>
+
+#include "hqam/constellation.h"
+
+namespace gr::hqam {
+
+using ::hqam::cf32;
+using ::hqam::Constellation;
+using ::hqam::Span;
+
+/// A block on which each port moves a fixed number of items per frame.
+///
+/// It calls `process` on whole frames, with the setters' lock held. It moves each tag to the output
+/// item that covers the same instant, in integer arithmetic, and merges a tag that arrives on
+/// several inputs. When the stream ends inside a frame, it fills the frame with zeros and processes
+/// it, so no tail is lost.
+class frame_block : public gr::block {
+public:
+    void forecast(int noutput_items, gr_vector_int& ninput_items_required) final;
+    int general_work(int noutput_items, gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) final;
+
+protected:
+    struct Port {
+        size_t item_size;
+        size_t per_frame = 1;
+        /// Side information, such as gains and weights, carries no tags out.
+        bool tagged = true;
+    };
+
+    struct Ports {
+        std::vector<Port> ports;
+        /// How many at the end of the list may be left unconnected.
+        size_t optional = 0;
+    };
+
+    /// `signals` complex ports that carry tags, and then `side` that do not.
+    static std::vector<Port> complex_ports(size_t per_frame, size_t signals, size_t side = 0);
+
+    /// The base port, and the refinement port if that layer has bits. A frame has `symbols`
+    /// symbols.
+    static Ports layer_ports(const Constellation& constellation, size_t item_size, size_t symbols,
+                             bool packed);
+
+    /// What becomes of a partial last frame.
+    enum class Tail {
+        /// The output covers as much time as the shortest input.
+        trim,
+        /// The whole frame goes out, because its items depend on each other.
+        pad,
+        /// An input that ends early goes on as zeros; the output covers the longest input.
+        extend,
+    };
+
+    /// The buffers of one call. Only connected ports are present.
+    class Frames {
+    public:
+        size_t count() const { return count_; }
+        size_t inputs() const { return in_.size(); }
+        size_t outputs() const { return out_.size(); }
+
+        /// Empty if the port is not connected.
+        template <class T>
+        Span<const T> in(size_t port) const {
+            if (port >= inputs()) return {};
+            return {static_cast<const T*>(in_[port]), count_ * block_.inputs_[port].per_frame};
+        }
+
+        template <class T>
+        Span<T> out(size_t port) const {
+            if (port >= outputs()) return {};
+            return {static_cast<T*>(out_[port]), count_ * block_.outputs_[port].per_frame};
+        }
+
+        ::hqam::InputStreams in_streams(size_t first, size_t count) const {
+            return {reinterpret_cast<const cf32* const*>(in_.data()) + first, count};
+        }
+
+        ::hqam::OutputStreams out_streams(size_t first, size_t count) const {
+            return {reinterpret_cast<cf32* const*>(out_.data()) + first, count};
+        }
+
+    private:
+        friend frame_block;
+        Frames(const frame_block& block, size_t count, const gr_vector_const_void_star& in,
+               const gr_vector_void_star& out)
+            : block_(block), count_(count), in_(in), out_(out) {}
+
+        const frame_block& block_;
+        size_t count_;
+        const gr_vector_const_void_star& in_;
+        const gr_vector_void_star& out_;
+    };
+
+    frame_block(const std::string& name, const Ports& inputs, const Ports& outputs, Tail tail);
+
+    virtual void process(const Frames& frames) = 0;
+
+private:
+    /// A number of frames, as items over items per frame.
+    struct Fraction {
+        size_t items;
+        size_t per_frame;
+
+        /// As many frames on a port with `other` items per frame, rounded up.
+        size_t of(size_t other) const { return (items * other + per_frame - 1) / per_frame; }
+        bool operator<(Fraction other) const {
+            return items * other.per_frame < other.items * per_frame;
+        }
+    };
+
+    bool any_items_left() const;
+    const void* padded_input(size_t port, const void* items, size_t wanted);
+    void move_tags(size_t outputs);
+
+    std::vector<Port> inputs_;
+    std::vector<Port> outputs_;
+    Tail tail_;
+    std::vector<std::vector<uint8_t>> staged_;
+    std::vector<size_t> consumed_;
+};
+
+/// A frame_block whose constellation can be replaced while it runs.
+class constellation_block : public frame_block {
+public:
+    /// Takes effect at a frame boundary. The bits per layer must stay: they fix the ports' rates.
+    void set_constellation(const Constellation& constellation);
+
+protected:
+    constellation_block(const std::string& name, const Constellation& constellation,
+                        const Ports& inputs, const Ports& outputs, Tail tail);
+
+    const Constellation& constellation() const { return constellation_; }
+
+    /// Throws if the block has needs of its own that a new constellation does not meet.
+    virtual void check_replacement(const Constellation&) const {}
+
+private:
+    Constellation constellation_;
+};
+
+}  // namespace gr::hqam

@@ -1,0 +1,178 @@
+#include "gnuradio/hqam/frame_block.h"
+
+#include <algorithm>
+#include <cstring>
+
+#include "end_of_stream.h"
+#include "hqam/checks.h"
+#include "hqam/mapping.h"
+
+namespace gr::hqam {
+namespace {
+
+template <class Ports>
+io_signature::sptr signature_of(const Ports& list) {
+    if (list.ports.empty()) return io_signature::make(0, 0, 0);
+    std::vector<int> sizes;
+    for (const auto& port : list.ports) sizes.push_back(port.item_size);
+    return io_signature::makev(sizes.size() - list.optional, sizes.size(), sizes);
+}
+
+bool earlier_offset(const tag_t& a, const tag_t& b) { return a.offset < b.offset; }
+
+template <class Port>
+size_t longest_frame(const std::vector<Port>& ports) {
+    size_t longest = 1;
+    for (const Port& port : ports) longest = std::max(longest, port.per_frame);
+    return longest;
+}
+
+}  // namespace
+
+frame_block::frame_block(const std::string& name, const Ports& inputs, const Ports& outputs,
+                         Tail tail)
+    : block(name, signature_of(inputs), signature_of(outputs)),
+      inputs_(inputs.ports),
+      outputs_(outputs.ports),
+      tail_(tail),
+      staged_(inputs_.size()) {
+    set_tag_propagation_policy(TPP_DONT);
+    // The scheduler sizes the buffers on both sides from these two.
+    set_output_multiple(longest_frame(outputs_));
+    set_relative_rate(longest_frame(outputs_), longest_frame(inputs_));
+}
+
+std::vector<frame_block::Port> frame_block::complex_ports(size_t per_frame, size_t signals,
+                                                          size_t side) {
+    std::vector<Port> ports(signals, {sizeof(cf32), per_frame, true});
+    ports.resize(signals + side, {sizeof(cf32), per_frame, false});
+    return ports;
+}
+
+frame_block::Ports frame_block::layer_ports(const Constellation& constellation, size_t item_size,
+                                            size_t symbols, bool packed) {
+    Ports layers;
+    for (const int width : {constellation.base_bits(), constellation.refinement_bits()}) {
+        if (width > 0)
+            layers.ports.push_back({item_size, ::hqam::layer_bytes(symbols, width, packed)});
+    }
+    return layers;
+}
+
+bool frame_block::any_items_left() const {
+    for (int port = 0; port < detail()->ninputs(); ++port) {
+        if (!has_ended(*this, port, 0)) return true;
+    }
+    return false;
+}
+
+void frame_block::forecast(int, gr_vector_int& required) {
+    // The scheduler ends the block when an input that has ended cannot give what is asked of it.
+    for (size_t port = 0; port < required.size(); ++port) {
+        const size_t frame = inputs_[port].per_frame;
+        const bool short_for_good = has_ended(*this, port, frame - 1);
+        const bool goes_on = short_for_good && tail_ == Tail::extend && any_items_left();
+        required[port] = goes_on ? 0 : short_for_good ? 1 : frame;
+    }
+}
+
+int frame_block::general_work(int noutput_items, gr_vector_int& available,
+                              gr_vector_const_void_star& in, gr_vector_void_star& out) {
+    // An input that is short and has ended is spent: it no longer limits the frames.
+    size_t frames = noutput_items / output_multiple();
+    bool any_spent = false;
+    bool all_spent = true;
+    Fraction least{1, 1};
+    Fraction most{0, 1};
+    for (size_t port = 0; port < in.size(); ++port) {
+        const Fraction held{static_cast<size_t>(available[port]), inputs_[port].per_frame};
+        if (held.items >= held.per_frame || !has_ended(*this, port, held.items)) {
+            frames = std::min(frames, held.items / held.per_frame);
+            all_spent = false;
+            continue;
+        }
+        any_spent = true;
+        if (held < least) least = held;
+        if (most < held) most = held;
+    }
+    if (frames == 0) return 0;
+
+    const bool last = tail_ == Tail::extend ? all_spent : any_spent;
+    if (last) frames = 1;
+    const Fraction covered = !last ? Fraction{frames, 1} : tail_ == Tail::extend ? most : least;
+    if (covered.items == 0) return WORK_DONE;
+
+    consumed_.resize(in.size());
+    for (size_t port = 0; port < in.size(); ++port) {
+        const size_t wanted = frames * inputs_[port].per_frame;
+        consumed_[port] = std::min<size_t>(available[port], covered.of(inputs_[port].per_frame));
+        if (consumed_[port] < wanted) in[port] = padded_input(port, in[port], wanted);
+    }
+    {
+        const thread::scoped_lock lock(d_setlock);
+        process(Frames(*this, frames, in, out));
+    }
+
+    move_tags(out.size());
+    for (size_t port = 0; port < in.size(); ++port) consume(port, consumed_[port]);
+    const Fraction produced = tail_ == Tail::pad ? Fraction{frames, 1} : covered;
+    for (size_t port = 0; port < out.size(); ++port) {
+        produce(port, produced.of(outputs_[port].per_frame));
+    }
+    return out.empty() ? static_cast<int>(frames) : static_cast<int>(WORK_CALLED_PRODUCE);
+}
+
+const void* frame_block::padded_input(size_t port, const void* items, size_t wanted) {
+    const size_t item_size = inputs_[port].item_size;
+    staged_[port].assign(wanted * item_size, 0);
+    std::memcpy(staged_[port].data(), items, consumed_[port] * item_size);
+    return staged_[port].data();
+}
+
+void frame_block::move_tags(size_t outputs) {
+    // Each output's tags from the inputs before the present one, to recognise their twins.
+    std::vector<std::vector<tag_t>> moved;
+    std::vector<tag_t> tags;
+    for (size_t from = 0; from < consumed_.size(); ++from) {
+        get_tags_in_window(tags, from, 0, consumed_[from]);
+        if (tags.empty()) continue;
+        moved.resize(outputs);
+        for (size_t to = 0; to < outputs; ++to) {
+            if (!outputs_[to].tagged) continue;
+            std::vector<tag_t>& earlier = moved[to];
+            const size_t from_others = earlier.size();
+            for (tag_t tag : tags) {
+                tag.offset = nitems_written(to) + (tag.offset - nitems_read(from)) *
+                                                      outputs_[to].per_frame /
+                                                      inputs_[from].per_frame;
+                const auto [first, end] = std::equal_range(
+                    earlier.begin(), earlier.begin() + from_others, tag, earlier_offset);
+                const auto is_twin = [&](const tag_t& other) {
+                    return pmt::eqv(other.key, tag.key) && pmt::equal(other.value, tag.value);
+                };
+                if (std::any_of(first, end, is_twin)) continue;
+                add_item_tag(to, tag);
+                earlier.push_back(tag);
+            }
+            std::sort(earlier.begin(), earlier.end(), earlier_offset);
+        }
+    }
+}
+
+constellation_block::constellation_block(const std::string& name,
+                                         const Constellation& constellation, const Ports& inputs,
+                                         const Ports& outputs, Tail tail)
+    : frame_block(name, inputs, outputs, tail), constellation_(constellation) {}
+
+void constellation_block::set_constellation(const Constellation& constellation) {
+    check_replacement(constellation);
+    const thread::scoped_lock lock(d_setlock);
+    ::hqam::require(constellation.bits() == constellation_.bits() &&
+                        constellation.base_bits() == constellation_.base_bits(),
+                    "constellation must keep ", constellation_.order(), " points and ",
+                    constellation_.base_bits(), " base bits once the block is made (got ",
+                    constellation.order(), " and ", constellation.base_bits(), ")");
+    constellation_ = constellation;
+}
+
+}  // namespace gr::hqam

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "hqam/checks.h"
+#include "hqam/detection.h"
+
+namespace hqam {
+
+/// The checked arguments of `demap`. `priors` may be null.
+struct DemapJob {
+    const Constellation& constellation;
+    LlrMethod method;
+    Span<const cf32> z;
+    Span<const cf32> w;
+    const float* priors;
+    double scale;
+    float* llrs;
+};
+
+inline void check_weights(Span<const cf32> z, Span<const cf32> w) {
+    require(w.size() == z.size() || w.size() == 1, "w must have one weight per symbol, ", z.size(),
+            ", or one for all (got ", w.size(), ")");
+}
+
+}  // namespace hqam

@@ -1,0 +1,17 @@
+# Two extension modules, so that NumPy users and cluster workers never load GNU Radio.
+foreach(library kernels blocks)
+  file(GLOB sources CONFIGURE_DEPENDS bindings/${library}/*.cc)
+  pybind11_add_module(_${library} NO_EXTRAS ${sources})
+  target_link_libraries(_${library} PRIVATE ${library})
+  target_compile_options(_${library} PRIVATE $<$<CONFIG:Release>:-O1>)
+  set_target_properties(_${library} PROPERTIES INSTALL_RPATH "${HQAM_MODULE_RPATH}"
+                                               UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  install(TARGETS _${library} LIBRARY DESTINATION ${HQAM_PACKAGE_DIR})
+endforeach()
+target_compile_definitions(_kernels PRIVATE HQAM_VERSION="${PROJECT_VERSION}")
+
+if(NOT SKBUILD)
+  install(DIRECTORY gr_hqam/ DESTINATION ${HQAM_PACKAGE_DIR} PATTERN __pycache__ EXCLUDE)
+  configure_file(${PROJECT_SOURCE_DIR}/apps/hqam.in hqam @ONLY)
+  install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/hqam DESTINATION bin)
+endif()

@@ -1,0 +1,15 @@
+#include "arrays.h"
+#include "hqam/simd.h"
+
+PYBIND11_MODULE(_kernels, module) {
+    using namespace hqam::bindings;
+    module.attr("version") = HQAM_VERSION;
+    module.def("simd_targets", &hqam::simd_targets);
+    module.def("simd_target", &hqam::simd_target);
+    module.def("set_simd_target", &hqam::set_simd_target);
+    module.def("noise_variance", &hqam::noise_variance);
+    bind_mapping(module);
+    bind_diversity(module);
+    bind_channel(module);
+    bind_detection(module);
+}

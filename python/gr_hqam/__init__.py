@@ -1,0 +1,54 @@
+"""Hierarchical QAM with diversity, as NumPy functions and as GNU Radio blocks.
+
+>>> import gr_hqam as hq
+>>> c = hq.Constellation(order=16, alpha=2.0, angle=21.8)
+>>> hq.detect(c, c.points[[3, 12]], 100.0)
+array([ 3, 12], dtype=uint8)
+"""
+
+import importlib
+from types import ModuleType
+
+from gr_hqam._kernels import set_simd_target, simd_target, simd_targets
+from gr_hqam._kernels import version as __version__
+from gr_hqam.channel import Channel
+from gr_hqam.constellation import Constellation, published_angle
+from gr_hqam.detection import count_errors, detect, llr
+from gr_hqam.diversity import Interleaver, alamouti_combine, alamouti_encode, mrc_combine
+from gr_hqam.link import Link
+from gr_hqam.mapping import map_layers, merge_layers, modulate, split_layers, split_llrs
+from gr_hqam.randomness import random_bytes, random_gaussian
+
+__all__ = [
+    "Channel",
+    "Constellation",
+    "Interleaver",
+    "Link",
+    "__version__",
+    "alamouti_combine",
+    "alamouti_encode",
+    "count_errors",
+    "detect",
+    "llr",
+    "map_layers",
+    "merge_layers",
+    "modulate",
+    "mrc_combine",
+    "published_angle",
+    "random_bytes",
+    "random_gaussian",
+    "set_simd_target",
+    "simd_target",
+    "simd_targets",
+    "split_layers",
+    "split_llrs",
+]
+
+# These load GNU Radio or SciPy, so they wait until they are first used.
+_SUBPACKAGES = ("blocks", "studies")
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name in _SUBPACKAGES:
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,99 @@
+"""Turns what callers pass into what the kernels take, or says what is wrong with it."""
+
+from numbers import Real
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Samples = NDArray[np.complex64]
+Bytes = NDArray[np.uint8]
+Labels = NDArray[np.unsignedinteger[Any]]
+Llrs = NDArray[np.float32]
+Reals = NDArray[np.float64]
+Points = NDArray[np.complex128]
+Indices = NDArray[np.int64]
+
+Scalar = TypeVar("Scalar", bound=np.generic)
+
+
+def whole(name: str, value: object) -> int:
+    """`value` as an int. GNU Radio Companion's sliders give whole numbers as floats."""
+    if isinstance(value, (int, np.integer)):
+        if abs(int(value)) < 2**63:
+            return int(value)
+    elif isinstance(value, Real) and abs(float(value)) < 2**63 and float(value).is_integer():
+        return int(float(value))
+    raise ValueError(f"{name} must be a whole number below 2^63 (got {value!r})")
+
+
+def at_least(name: str, value: object, least: int) -> int:
+    number = whole(name, value)
+    if number < least:
+        raise ValueError(f"{name} must be at least {least} (got {number})")
+    return number
+
+
+def real(name: str, value: object) -> float:
+    if isinstance(value, (float, Real)):
+        return float(value)
+    raise ValueError(f"{name} must be a real number (got {value!r})")
+
+
+def word(name: str, value: object) -> int:
+    """A seed or a stream number."""
+    if isinstance(value, (int, np.integer)) and 0 <= value < 2**64:
+        return int(value)
+    if isinstance(value, float) and value.is_integer() and 0 <= value < 2**53:
+        return int(value)
+    raise ValueError(f"{name} must be a whole number from 0 to 2^64 - 1 (got {value!r})")
+
+
+def one_of(name: str, value: object, choices: tuple[str, ...]) -> str:
+    if isinstance(value, str) and value in choices:
+        return value
+    raise ValueError(f"{name} must be one of {', '.join(choices)} (got {value!r})")
+
+
+def _converted(
+    name: str, values: ArrayLike, dtype: type[Scalar], kinds: str, wanted: str
+) -> NDArray[Scalar]:
+    array = np.asarray(values)
+    if array.dtype == dtype:
+        return array
+    if array.dtype.kind not in kinds and array.size:
+        raise ValueError(f"{name} must hold {wanted} (got {array.dtype})")
+    with np.errstate(over="ignore"):
+        return array.astype(dtype)
+
+
+def as_samples(name: str, values: ArrayLike) -> Samples:
+    return _converted(name, values, np.complex64, "buifc", "numbers")
+
+
+def as_llrs(name: str, values: ArrayLike) -> Llrs:
+    return _converted(name, values, np.float32, "buif", "real numbers")
+
+
+def as_reals(name: str, values: ArrayLike) -> Reals:
+    return _converted(name, values, np.float64, "buif", "real numbers")
+
+
+def as_unsigned(name: str, values: ArrayLike, limit: int) -> Labels:
+    """Whole numbers from 0 to `limit` - 1, in the narrowest type. Bytes objects count too."""
+    is_buffer = isinstance(values, (bytes, bytearray, memoryview))
+    array = np.frombuffer(values, np.uint8) if is_buffer else np.asarray(values)  # type: ignore[arg-type]
+    if array.size:
+        if array.dtype.kind not in "bui":
+            raise ValueError(f"{name} must hold whole numbers (got {array.dtype})")
+        if array.max() >= limit or (array.dtype.kind == "i" and array.min() < 0):
+            raise ValueError(
+                f"{name} must lie between 0 and {limit - 1} (got {array.min()} to {array.max()})"
+            )
+    return array.astype(np.uint8 if limit <= 256 else np.uint16, copy=False)
+
+
+def flat(name: str, array: NDArray[Scalar]) -> NDArray[Scalar]:
+    if array.ndim > 1:
+        raise ValueError(f"{name} must be one-dimensional (got shape {array.shape})")
+    return array.reshape(-1)

@@ -1,0 +1,122 @@
+"""A whole transmitter and a whole receiver, so that a link is three blocks."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gnuradio import gr
+
+from gr_hqam import _blocks
+from gr_hqam.arguments import one_of, real, whole
+from gr_hqam.blocks import stages
+from gr_hqam.constellation import Constellation, checked
+from gr_hqam.detection import DETECTORS, LLR_METHODS
+from gr_hqam.link import choose_interleaver
+
+COMPLEX = gr.sizeof_gr_complex
+
+
+def signature(sizes: Sequence[int]) -> Any:
+    return gr.io_signature.makev(len(sizes), len(sizes), list(sizes))
+
+
+def connect_ports(graph: Any, source: Any, sink: Any, count: int) -> None:
+    """Connects the first `count` outputs of one block to the same inputs of another."""
+    for port in range(count):
+        graph.connect((source, port), (sink, port))
+
+
+def _antennas(tx: int) -> int:
+    if tx not in (1, 2):
+        raise ValueError(f"tx must be 1 or 2 antennas (got {tx!r})")
+    return int(tx)
+
+
+class transmitter(gr.hier_block2):
+    """In: base, refinement. Out: one stream per antenna. Mapper, SSD interleaver and Alamouti.
+
+    `interleaver` "auto" is "swap" if the constellation is rotated when the block is made, and
+    "none" if not. `depth` 0 means `tx`: a pair, or a block of four. Zeros fill up the shorter
+    layer and the last block, so the receiver can put out a few more bytes than went in.
+    """
+
+    def __init__(
+        self,
+        constellation: Constellation,
+        tx: int = 1,
+        interleaver: str = "auto",
+        depth: int = 0,
+        packed: bool = True,
+    ) -> None:
+        tx = _antennas(tx)
+        layers = len(checked(constellation).layer_bits)
+        ssd = choose_interleaver(constellation, interleaver, depth or tx)
+        super().__init__("hqam_transmitter", signature([1] * layers), signature([COMPLEX] * tx))
+        self._mapper = stages.mapper(constellation, packed)
+        chain: list[Any] = [self._mapper]
+        if ssd:
+            chain.append(_blocks.ssd_interleaver(ssd))
+        if tx == 2:
+            chain.append(stages.alamouti_encoder())
+        connect_ports(self, self, chain[0], layers)
+        if len(chain) > 1:
+            self.connect(*chain)
+        connect_ports(self, chain[-1], self, tx)
+
+    def set_constellation(self, constellation: Constellation) -> None:
+        self._mapper.set_constellation(checked(constellation))
+
+
+class receiver(gr.hier_block2):
+    """In: `rx` streams y, then `tx` gains for each. Out: base, refinement, and z if `symbols`.
+
+    It undoes a `transmitter` with the same settings. `detector` "ml", "two-stage" or "exhaustive"
+    gives bytes; "exact" or "maxlog" gives LLRs times `scale`.
+    """
+
+    def __init__(
+        self,
+        constellation: Constellation,
+        tx: int = 1,
+        rx: int = 1,
+        snr_db: float = 20.0,
+        interleaver: str = "auto",
+        depth: int = 0,
+        packed: bool = True,
+        detector: str = "ml",
+        scale: float = 1.0,
+        symbols: bool = False,
+    ) -> None:
+        tx, rx = _antennas(tx), whole("rx", rx)
+        layers = len(checked(constellation).layer_bits)
+        ssd = choose_interleaver(constellation, interleaver, depth or tx)
+        soft = one_of("detector", detector, DETECTORS + LLR_METHODS) in LLR_METHODS
+        combiner = _blocks.combiner(tx, rx, real("snr_db", snr_db))
+        outputs = [gr.sizeof_float if soft else 1] * layers + [COMPLEX] * bool(symbols)
+        inputs = [COMPLEX] * (rx + rx * tx)
+        super().__init__("hqam_receiver", signature(inputs), signature(outputs))
+
+        self._combiner = combiner
+        self._detector: _blocks.weighted_block
+        splitter: _blocks.constellation_block
+        if soft:
+            self._detector = stages.llr_demapper(constellation, detector, scale)
+            splitter = stages.llr_splitter(constellation)
+        else:
+            self._detector = _blocks.detector(constellation, detector)
+            splitter = stages.layer_splitter(constellation, packed)
+
+        connect_ports(self, self, combiner, len(inputs))
+        equalised = _blocks.ssd_deinterleaver(ssd) if ssd else combiner
+        if ssd:
+            connect_ports(self, combiner, equalised, 2)
+        connect_ports(self, equalised, self._detector, 2)
+        self.connect(self._detector, splitter)
+        connect_ports(self, splitter, self, layers)
+        if symbols:
+            self.connect((equalised, 0), (self, layers))
+
+    def set_constellation(self, constellation: Constellation) -> None:
+        self._detector.set_constellation(checked(constellation))
+
+    def set_snr_db(self, snr_db: float) -> None:
+        self._combiner.set_snr_db(real("snr_db", snr_db))

@@ -1,0 +1,74 @@
+"""Runs a finite flowgraph so that Ctrl-C and errors in Python blocks reach the caller."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from gnuradio import gr
+from numpy.typing import NDArray
+
+WORK_DONE = -1
+
+
+class Flowgraph(gr.top_block):
+    """A top block with sources and sinks that are Python functions."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._errors: list[Exception] = []
+        # GNU Radio does not keep a Python block alive.
+        self._callbacks: list[_Callback] = []
+
+    def source(self, dtype: Any, fill: Callable[[NDArray[Any]], int]) -> Any:
+        """`fill` writes into a buffer and says how many items it wrote; none ends the stream."""
+        return self._add([], [dtype], lambda _, outputs: fill(outputs[0]) or WORK_DONE)
+
+    def sink(self, dtype: Any, take: Callable[[NDArray[Any]], None]) -> Any:
+        def work(inputs: list[NDArray[Any]], _: list[NDArray[Any]]) -> int:
+            take(inputs[0])
+            return len(inputs[0])
+
+        return self._add([dtype], [], work)
+
+    def run_to_end(self) -> None:
+        """Unlike `run`, this does not swallow Ctrl-C or an exception in a source or sink."""
+        self.start()
+        finished = threading.Event()
+
+        def wait() -> None:
+            gr.gr_python.top_block_wait_unlocked(self._impl)
+            finished.set()
+
+        threading.Thread(target=wait, daemon=True).start()
+        try:
+            while not finished.wait(0.05) and not self._errors:
+                pass
+        finally:
+            self.stop()
+            finished.wait()
+        if self._errors:
+            raise self._errors[0]
+
+    def _add(self, in_sig: list[Any], out_sig: list[Any], work: Callable[..., int]) -> Any:
+        self._callbacks.append(_Callback(in_sig, out_sig, work, self._errors))
+        return self._callbacks[-1]
+
+
+class _Callback(gr.sync_block):
+    def __init__(
+        self,
+        in_sig: list[Any],
+        out_sig: list[Any],
+        work: Callable[..., int],
+        errors: list[Exception],
+    ) -> None:
+        super().__init__("callback", in_sig, out_sig)
+        self._work = work
+        self._errors = errors
+
+    def work(self, input_items: list[NDArray[Any]], output_items: list[NDArray[Any]]) -> int:
+        try:
+            return self._work(input_items, output_items)
+        except Exception as error:  # Left to GNU Radio, it would kill one thread and hang the rest.
+            self._errors.append(error)
+            return WORK_DONE

@@ -1,0 +1,106 @@
+"""The link options, which are spelled the same in every command."""
+
+import argparse
+import itertools
+from collections.abc import Callable, Collection
+from typing import Any
+
+from gr_hqam.channel import FADINGS
+from gr_hqam.cli.parsing import MAX_POINTS, Parser, integer, listed, number, sweep
+from gr_hqam.constellation import dvbt2_angle, published_angle
+from gr_hqam.detection import DETECTORS
+from gr_hqam.link import INTERLEAVERS, Link
+
+_NAMED_ANGLES = ("published", "dvbt2", "best")
+
+
+def angle(text: str) -> float | str:
+    if text in _NAMED_ANGLES:
+        return text
+    try:
+        return number(text)
+    except argparse.ArgumentTypeError:
+        names = ", ".join(_NAMED_ANGLES)
+        raise argparse.ArgumentTypeError(f"expected degrees or {names} (got {text!r})") from None
+
+
+OPTIONS: dict[str, tuple[Callable[[str], Any], str, str]] = {
+    "order": (integer, "M", "points: 4, 16, 32, 64, 256 or 1024"),
+    "alpha": (number, "A", "base gap over refinement gap; 1 is uniform QAM"),
+    "angle": (angle, "DEG", f"rotation: degrees, {', '.join(_NAMED_ANGLES)}; it turns SSD on"),
+    "base_bits": (integer, "N", "bits of a symbol that belong to the base layer"),
+    "interleaver": (str, "KIND", f"{', '.join(INTERLEAVERS)}; auto is swap if rotated"),
+    "depth": (integer, "N", "symbols between I and Q (swap) or in a block (cyclic); 0 chooses"),
+    "tx": (integer, "N", "transmit antennas: 1, or 2 for Alamouti"),
+    "rx": (integer, "N", "receive antennas: 1 to 16"),
+    "fading": (str, "KIND", ", ".join(FADINGS)),
+    "m": (number, "M", "Nakagami shape, 0.5 or more; 1 is Rayleigh"),
+    "k_factor": (number, "K", "Rician: direct over scattered power, not in dB"),
+    "stages": (integer, "N", "cascaded: Nakagami gains in the product"),
+    "block_length": (integer, "N", "symbols per fade; 0 is one per transmit antenna"),
+    "doppler": (number, "F", "largest Doppler shift over the symbol rate; 0 for independent fades"),
+    "detector": (str, "KIND", ", ".join(DETECTORS)),
+}
+
+
+def add_link_options(parser: Parser, sweeps: bool = False, without: Collection[str] = ()) -> None:
+    title = "link options" + (" (a comma list sweeps any of them)" if sweeps else "")
+    group = parser.add_argument_group(title)
+    for name, (parse, metavar, meaning) in OPTIONS.items():
+        if name not in without:
+            default = getattr(Link, name)
+            group.add_argument(
+                f"--{name.replace('_', '-')}",
+                type=listed(parse) if sweeps else parse,
+                default=default,
+                metavar=metavar,
+                help=f"{meaning} (default {default})",
+            )
+
+
+def add_snr_options(parser: Parser, default: str) -> None:
+    group = parser.add_mutually_exclusive_group()
+    forms = "20, 10,15,20 or 0:30:5"
+    meaning = f"Es/N0 per receive antenna: {forms} (default {default})"
+    group.add_argument("--snr", type=sweep, default=sweep(default), metavar="DB", help=meaning)
+    group.add_argument("--ebn0", type=sweep, metavar="DB", help="Eb/N0 over all layers, instead")
+
+
+def add_seed_option(parser: Parser) -> None:
+    parser.add_argument("--seed", type=integer, default=0, metavar="N", help="(default 0)")
+
+
+def snrs_of(options: argparse.Namespace, snr_over_ebn0_db: float) -> list[float]:
+    if options.ebn0 is None:
+        return list(options.snr)
+    return [ebn0 + snr_over_ebn0_db for ebn0 in options.ebn0]
+
+
+def combinations(options: argparse.Namespace, names: Collection[str]) -> list[dict[str, Any]]:
+    """Every combination of the values of these options."""
+    given = {name: getattr(options, name) for name in names if name in options}
+    lists = [value if isinstance(value, list) else [value] for value in given.values()]
+    chosen = list(itertools.islice(itertools.product(*lists), MAX_POINTS + 1))
+    if len(chosen) > MAX_POINTS:
+        raise ValueError(f"the sweep has more than {MAX_POINTS} combinations")
+    return [dict(zip(given, values, strict=True)) for values in chosen]
+
+
+def links_of(options: argparse.Namespace) -> list[Link]:
+    """A Link for every combination of the options, with named angles worked out."""
+    links = [_make_link(settings, options) for settings in combinations(options, OPTIONS)]
+    return list(dict.fromkeys(links))
+
+
+def _make_link(settings: dict[str, Any], options: argparse.Namespace) -> Link:
+    name = settings.get("angle")
+    if name not in _NAMED_ANGLES:
+        return Link(**settings)
+    link = Link(**{**settings, "angle": 1.0})  # Any angle that turns SSD on.
+    if name == "published":
+        return link.replace(angle=published_angle(link.order, link.alpha))
+    if name == "dvbt2":
+        return link.replace(angle=dvbt2_angle(link.order))
+    from gr_hqam.design import best_angle
+
+    return link.replace(angle=best_angle(link, max(snrs_of(options, link.snr_over_ebn0_db))).angle)

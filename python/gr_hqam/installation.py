@@ -1,0 +1,28 @@
+"""Where this installation keeps its block definitions and example flowgraphs."""
+
+import os
+from pathlib import Path
+
+from gr_hqam import _kernels
+
+
+def block_directory() -> Path:
+    return _data_directory("share/blocks", "share/gnuradio/grc/blocks", "hqam_mapper.block.yml")
+
+
+def example_directory() -> Path:
+    return _data_directory("share/examples", "share/gnuradio/examples/hqam", "link.grc")
+
+
+def grc_environment() -> dict[str, str]:
+    """The environment in which GNU Radio Companion finds the blocks. It never looks in a venv."""
+    paths = [str(block_directory()), *os.environ.get("GRC_BLOCKS_PATH", "").split(os.pathsep)]
+    return {**os.environ, "GRC_BLOCKS_PATH": os.pathsep.join(filter(None, paths))}
+
+
+def _data_directory(in_package: str, in_prefix: str, member: str) -> Path:
+    package = Path(_kernels.__file__).resolve().parent
+    for directory in (package / in_package, *(prefix / in_prefix for prefix in package.parents)):
+        if (directory / member).is_file():
+            return directory
+    raise FileNotFoundError(f"{member} is not installed with {package}; install gr-hqam again")

@@ -1,0 +1,29 @@
+"""Counter-based random streams: any stretch of one can be made at any time, on any machine.
+
+Each pair of `seed` and `stream` names its own sequence. A Channel uses the streams from 2^32 up.
+"""
+
+from gr_hqam import _kernels
+from gr_hqam.arguments import Bytes, Samples, at_least, real, word
+
+
+def random_bytes(count: int, seed: int, stream: int = 0, position: int = 0) -> Bytes:
+    """Uniform bytes, from `position` on."""
+    return _kernels.random_bytes(*_stretch(count, seed, stream, position))
+
+
+def random_gaussian(
+    count: int, seed: int, stream: int = 0, position: int = 0, variance: float = 1.0
+) -> Samples:
+    """Circular complex Gaussian samples with E|x|^2 = `variance`, right out to 9.4 sigma."""
+    stretch = _stretch(count, seed, stream, position)
+    return _kernels.random_gaussian(*stretch, real("variance", variance))
+
+
+def _stretch(count: int, seed: int, stream: int, position: int) -> tuple[int, int, int, int]:
+    return (
+        word("seed", seed),
+        word("stream", stream),
+        at_least("position", position, 0),
+        at_least("count", count, 0),
+    )

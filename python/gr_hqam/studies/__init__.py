@@ -1,0 +1,1 @@
+"""Whole experiments, each of which is also a command."""

@@ -1,0 +1,156 @@
+"""Sends files through a flowgraph of transmitter, fading channel and receiver."""
+
+import errno
+import io
+import os
+import stat
+import threading
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from gr_hqam import blocks, results
+from gr_hqam.arguments import Bytes, Indices
+from gr_hqam.blocks.ready_made import connect_ports
+from gr_hqam.blocks.running import Flowgraph
+from gr_hqam.estimates import Tally, counted
+from gr_hqam.files import PathLike, check_outputs, replacing
+from gr_hqam.link import Link
+from gr_hqam.randomness import random_bytes
+
+
+def send_files(
+    link: Link, files: Mapping[str, PathLike], out: PathLike, snr_db: float, seed: int = 0
+) -> results.Document:
+    """Sends a file on each layer named in `files`, and writes what arrives to `out`/LAYER.bin."""
+    link.channel(snr_db, seed)
+    with ExitStack() as stack:
+        sent = {layer: stack.enter_context(_open_file(path)) for layer, path in files.items()}
+        _check_layers(link, sent)
+        Path(out).mkdir(parents=True, exist_ok=True)
+        targets = {layer: Path(out, f"{layer}.bin") for layer in {**link.layer_bits, **sent}}
+        check_outputs(targets.values(), files.values())
+        received = {layer: stack.enter_context(replacing(path)) for layer, path in targets.items()}
+        point = send_streams(link, sent, received, snr_db, seed)
+    return results.document("link", {**link.config(), "rate": link.rate, "seed": seed}, [point])
+
+
+def send_streams(
+    link: Link,
+    sent: Mapping[str, BinaryIO],
+    received: Mapping[str, BinaryIO],
+    snr_db: float,
+    seed: int = 0,
+) -> results.Document:
+    """The same for seekable streams. Returns the point of a results document."""
+    layers = {
+        name: _Layer(link, name, sent.get(name, io.BytesIO()), received[name], seed)
+        for name in link.layer_bits
+    }
+    # Eight frames fill whole bytes on every layer.
+    block = 8 * link.block_symbols // link.frame_symbols
+    frames = -(-max(layer.frames for layer in layers.values()) // block) * block
+
+    graph = Flowgraph("hqam link")
+    scheme, depth = (link.ssd.scheme, link.ssd.depth) if link.ssd else ("none", 0)
+    transmitter = blocks.transmitter(link.constellation, link.tx, scheme, depth)
+    channel = blocks.fading_channel(snr_db, seed=seed, **link.channel_settings())
+    receiver = blocks.receiver(
+        link.constellation, link.tx, link.rx, snr_db, scheme, depth, detector=link.detector
+    )
+    connect_ports(graph, transmitter, channel, link.tx)
+    connect_ports(graph, channel, receiver, link.rx + link.rx * link.tx)
+    for port, layer in enumerate(layers.values()):
+        layer.pad_to(frames)
+        graph.connect(graph.source(np.uint8, layer.fill), (transmitter, port))
+        graph.connect((receiver, port), graph.sink(np.uint8, layer.take))
+    graph.run_to_end()
+    rates = {name: counted(layer.tally(), link.burst_bits(name)) for name, layer in layers.items()}
+    return results.point(snr_db, link.snr_over_ebn0_db, rates)
+
+
+class _Layer:
+    """Feeds one layer's stream in, and takes it out again, counting the errors.
+
+    The bytes are scrambled on the way, padding included. Real files are far from uniform, and
+    would otherwise shift the mean energy and the other layer's error rate.
+    """
+
+    def __init__(
+        self, link: Link, name: str, sent: BinaryIO, received: BinaryIO, seed: int
+    ) -> None:
+        self._sent, self._received = sent, received
+        self._key = (seed, list(link.layer_bits).index(name))
+        self._width = link.layer_bits[name]
+        self._group_bits = link.group_bits(name)
+        self._size = self._padded_size = sent.seek(0, os.SEEK_END)
+        self._filled = self._taken = 0
+        self._errors = self._squares = 0
+        self._open_group, self._open_errors = 0, 0
+        self._lock = threading.Lock()
+        self.frames = -(-8 * self._size // self._width)
+
+    def pad_to(self, frames: int) -> None:
+        self._padded_size = frames * self._width // 8
+
+    def fill(self, buffer: Bytes) -> int:
+        count = min(buffer.size, self._padded_size - self._filled)
+        data = self._read(self._filled, count)
+        buffer[:count] = random_bytes(count, *self._key, self._filled)
+        buffer[: data.size] ^= data
+        self._filled += count
+        return count
+
+    def take(self, buffer: Bytes) -> None:
+        original = self._read(self._taken, buffer.size)
+        data = buffer[: original.size] ^ random_bytes(original.size, *self._key, self._taken)
+        self._received.write(data.data)
+        self._count(8 * self._taken + np.flatnonzero(np.unpackbits(data ^ original).view(bool)))
+        self._taken += original.size
+
+    def tally(self) -> Tally:
+        bits = 8 * self._taken
+        squares = self._squares + self._open_errors**2
+        return Tally(bits, -(-bits // self._group_bits), self._errors, self._errors, squares)
+
+    def _read(self, position: int, count: int) -> Bytes:
+        count = max(min(count, self._size - position), 0)
+        with self._lock:
+            self._sent.seek(position)
+            data = self._sent.read(count)
+        if len(data) < count:
+            raise OSError(errno.EIO, "it became shorter while it was being sent", self._sent.name)
+        return np.frombuffer(data, np.uint8)
+
+    def _count(self, wrong_bits: Indices) -> None:
+        if not wrong_bits.size:
+            return
+        # The last group may go on in the next buffer, so it stays open.
+        groups = wrong_bits // self._group_bits
+        counts = np.bincount(groups - groups[0])
+        if groups[0] == self._open_group:
+            counts[0] += self._open_errors
+        else:
+            self._squares += self._open_errors**2
+        self._errors += wrong_bits.size
+        self._squares += int(counts[:-1] @ counts[:-1])
+        self._open_group, self._open_errors = int(groups[-1]), int(counts[-1])
+
+
+def _open_file(path: PathLike) -> BinaryIO:
+    mode = Path(path).stat().st_mode
+    if not (stat.S_ISREG(mode) or stat.S_ISDIR(mode) or Path(path).samefile(os.devnull)):
+        raise ValueError(f"{path} is not a regular file; save the data to a file first")
+    return Path(path).open("rb")
+
+
+def _check_layers(link: Link, sent: Mapping[str, BinaryIO]) -> None:
+    for layer, stream in sent.items():
+        if layer not in link.layer_bits and stream.seek(0, os.SEEK_END):
+            raise ValueError(
+                f"{layer} has a file, but this link only has bits for: {', '.join(link.layer_bits)}"
+                f" ({link.base_bits} of {link.constellation.bits} bits are base bits)"
+            )

@@ -1,0 +1,65 @@
+"""The installed example flowgraphs compile with grcc, and run."""
+
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from gr_hqam.installation import example_directory, grc_environment
+
+# Runs a generated flowgraph in its window. `steps` is a generator that yields conditions to await.
+DRIVER = """
+import json, time
+from PyQt5 import Qt
+from hqam_{name} import hqam_{name}
+application = Qt.QApplication([])
+top = hqam_{name}()
+top.start()
+top.show()
+def until(condition):
+    while not condition():
+        application.processEvents()
+        time.sleep(0.01)
+def measure(*counters, bits=100_000):
+    for counter in counters:
+        counter.reset()
+    until(lambda: min(counter.bits() for counter in counters) > bits)
+    return [counter.ber() for counter in counters]
+{steps}
+top.stop()
+top.wait()
+print(json.dumps(result))
+"""
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    examples = sorted(example_directory().glob("*.grc"))
+    command = [sys.executable, shutil.which("grcc"), "-o", folder, *examples]
+    subprocess.run(command, env={**grc_environment(), "HOME": str(folder)}, check=True)
+    assert len(list(folder.glob("hqam_*.py"))) == len(examples)
+    return folder
+
+
+def drive(folder, name, steps):
+    script = DRIVER.format(name=name, steps=steps)
+    command = ["xvfb-run", "-a", "timeout", "100", sys.executable, "-c", script]
+    return json.loads(subprocess.check_output(command, cwd=folder, text=True).splitlines()[-1])
+
+
+def test_the_links_sliders_move_its_error_rates(compiled):
+    steps = """
+counters = top.base_counter, top.refinement_counter
+top.set_snr_db(10)
+measure(*counters, bits=600_000)
+result = [measure(*counters)]
+top.set_alpha(5)
+top.set_angle(30)
+measure(*counters, bits=600_000)
+result.append(measure(*counters))
+"""
+    before, after = drive(compiled, "link", steps)
+    assert 0 < after[0] < before[0] / 2 < before[1] < after[1]
