@@ -18,12 +18,14 @@ from gr_hqam.diversity import Interleaver, alamouti_combine, alamouti_encode, mr
 from gr_hqam.link import Link
 from gr_hqam.mapping import map_layers, merge_layers, modulate, split_layers, split_llrs
 from gr_hqam.randomness import random_bytes, random_gaussian
+from gr_hqam.results import Snrs
 
 __all__ = [
     "Channel",
     "Constellation",
     "Interleaver",
     "Link",
+    "Snrs",
     "__version__",
     "alamouti_combine",
     "alamouti_encode",
@@ -45,7 +47,7 @@ __all__ = [
 ]
 
 # These load GNU Radio or SciPy, so they wait until they are first used.
-_SUBPACKAGES = ("blocks", "studies")
+_SUBPACKAGES = ("blocks", "design", "simulation", "studies", "theory")
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from scipy.special import gammaincinv
+import numpy as np
+from scipy.special import betaincinv, gammaincinv
+
+from gr_hqam.arguments import Indices
 
 
 class Estimate(NamedTuple):
@@ -25,6 +28,15 @@ class Tally:
     """The errors again, each times its likelihood ratio if the sampling was biased."""
     squares: float = 0.0
     """The sum of the square of each group's weight."""
+    failures: int = 0
+    """The groups with any error. It is kept only where a group is a frame."""
+
+    @classmethod
+    def of_frames(cls, errors: Indices, frame_bits: int) -> "Tally":
+        """From the number of errors in each frame."""
+        total, failures = int(errors.sum()), int(np.count_nonzero(errors))
+        squares = float(np.square(errors, dtype=float).sum())
+        return cls(errors.size * frame_bits, errors.size, total, total, squares, failures)
 
     def __add__(self, other: "Tally") -> "Tally":
         return Tally(
@@ -33,6 +45,7 @@ class Tally:
             self.errors + other.errors,
             self.weight + other.weight,
             self.squares + other.squares,
+            self.failures + other.failures,
         )
 
     def estimate(self, burst: float) -> Estimate:
@@ -60,3 +73,15 @@ def _gamma_quantile(mean: float, variance: float, probability: float) -> float:
 def counted(tally: Tally, burst: float) -> dict[str, float]:
     """A layer as it stands in a results document."""
     return {**tally.estimate(burst)._asdict(), "errors": tally.errors, "bits": tally.bits}
+
+
+def frame_rates(tally: Tally) -> dict[str, float]:
+    """The frame error rate, with Clopper and Pearson's interval."""
+    bad, good = tally.failures, tally.groups - tally.failures
+    return {
+        "fer": bad / max(tally.groups, 1),
+        "fer_low": float(betaincinv(bad, good + 1, 0.025)) if bad else 0.0,
+        "fer_high": float(betaincinv(bad + 1, good, 0.975)) if good else 1.0,
+        "frame_errors": bad,
+        "frames": tally.groups,
+    }

@@ -25,8 +25,8 @@ def save_figure(figure: Figure, path: PathLike) -> None:
 
 
 def literal(text: str) -> str:
-    """Text that Matplotlib will not read as mathematics."""
-    return text.replace("$", r"\$")
+    """Text that Matplotlib will neither read as mathematics nor leave out of a legend."""
+    return " " * text.startswith("_") + text.replace("$", r"\$")
 
 
 def picture_grid(title: str, rows: Sequence[Sequence[tuple[Bytes, str]]]) -> Figure:

@@ -101,7 +101,7 @@ def test_a_full_disk_is_reported(hqam):
 @pytest.mark.usefixtures("hqam")
 def test_ctrl_c_keeps_the_earlier_result():
     write(b"", b"")
-    os.truncate("a", 10**10)
+    os.truncate("a", 3 * 10**8)
     Path("out").mkdir()
     Path("out/base.bin").write_bytes(b"earlier")
     with subprocess.Popen([*HQAM, *LINK.split()], stderr=subprocess.PIPE, text=True) as process:

@@ -10,10 +10,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from gr_hqam import __version__
-from gr_hqam.cli import demo, grc, link
-from gr_hqam.cli.parsing import Parser, Report
+from gr_hqam.cli import ber, demo, design, grc, link, plot, theory
+from gr_hqam.cli.parsing import Parser, Report, add_group
 
-_COMMANDS = (demo, link, grc)
 _FLAG_NAMES = {"snr_db": "snr"}
 
 
@@ -48,8 +47,11 @@ def _make_parser() -> Parser:
     parser = Parser(prog="hqam", description="Hierarchical QAM with diversity, for GNU Radio.")
     parser.add_argument("--version", action="version", version=f"hqam {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in _COMMANDS:
+    for command in (demo, link, theory, ber, plot):
         command.register(commands)
+    designs = add_group(commands, "design", "choose a link's parameters")
+    design.register(designs)
+    grc.register(commands)
     return parser
 
 

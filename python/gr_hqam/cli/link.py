@@ -32,7 +32,7 @@ def run(options: Namespace) -> Report:
 
     [link] = link_options.links_of(options)
     files = {layer: path for layer in _LAYERS if (path := getattr(options, layer)) is not None}
-    snrs = link_options.snrs_of(options, link.snr_over_ebn0_db)
+    snrs = link_options.snrs_of(options).of(link)
     folders = [Path(options.out, f"{snr:g}dB" if len(snrs) > 1 else "") for snr in snrs]
     documents = [
         send_files(link, files, folder, snr, options.seed)

@@ -10,6 +10,7 @@ from gr_hqam.cli.parsing import MAX_POINTS, Parser, integer, listed, number, swe
 from gr_hqam.constellation import dvbt2_angle, published_angle
 from gr_hqam.detection import DETECTORS
 from gr_hqam.link import INTERLEAVERS, Link
+from gr_hqam.results import Snrs
 
 _NAMED_ANGLES = ("published", "dvbt2", "best")
 
@@ -66,14 +67,13 @@ def add_snr_options(parser: Parser, default: str) -> None:
     group.add_argument("--ebn0", type=sweep, metavar="DB", help="Eb/N0 over all layers, instead")
 
 
-def add_seed_option(parser: Parser) -> None:
-    parser.add_argument("--seed", type=integer, default=0, metavar="N", help="(default 0)")
+def add_seed_option(parser: Parser, sweeps: bool = False) -> None:
+    parse = listed(integer) if sweeps else integer
+    parser.add_argument("--seed", type=parse, default=0, metavar="N", help="(default 0)")
 
 
-def snrs_of(options: argparse.Namespace, snr_over_ebn0_db: float) -> list[float]:
-    if options.ebn0 is None:
-        return list(options.snr)
-    return [ebn0 + snr_over_ebn0_db for ebn0 in options.ebn0]
+def snrs_of(options: argparse.Namespace) -> Snrs:
+    return Snrs(options.snr) if options.ebn0 is None else Snrs(options.ebn0, per_bit=True)
 
 
 def combinations(options: argparse.Namespace, names: Collection[str]) -> list[dict[str, Any]]:
@@ -88,11 +88,11 @@ def combinations(options: argparse.Namespace, names: Collection[str]) -> list[di
 
 def links_of(options: argparse.Namespace) -> list[Link]:
     """A Link for every combination of the options, with named angles worked out."""
-    links = [_make_link(settings, options) for settings in combinations(options, OPTIONS)]
+    links = [make_link(settings, options) for settings in combinations(options, OPTIONS)]
     return list(dict.fromkeys(links))
 
 
-def _make_link(settings: dict[str, Any], options: argparse.Namespace) -> Link:
+def make_link(settings: dict[str, Any], options: argparse.Namespace) -> Link:
     name = settings.get("angle")
     if name not in _NAMED_ANGLES:
         return Link(**settings)
@@ -103,4 +103,4 @@ def _make_link(settings: dict[str, Any], options: argparse.Namespace) -> Link:
         return link.replace(angle=dvbt2_angle(link.order))
     from gr_hqam.design import best_angle
 
-    return link.replace(angle=best_angle(link, max(snrs_of(options, link.snr_over_ebn0_db))).angle)
+    return link.replace(angle=best_angle(link, max(snrs_of(options).of(link))).angle)

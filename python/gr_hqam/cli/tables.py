@@ -41,6 +41,10 @@ def _rate_row(point: dict[str, Any], name: str, layer: dict[str, Any]) -> dict[s
         row |= {"errors": str(layer["errors"]), "bits": f"{layer['bits']:.4g}"}
         if not layer["errors"]:
             row["BER"] = f"< {layer['high']:.1e}" if layer["bits"] else "no data"
+    if "capacity" in layer:
+        row["capacity (bits)"] = f"{layer['capacity']:.3f}"
+    if "fer" in layer:
+        row["FER"] = f"{layer['fer']:.2e}"
     if "stopped" in point:
         row["stop"] = point["stopped"] or "not yet"
     return row

@@ -1,0 +1,77 @@
+"""hqam theory"""
+
+from argparse import Namespace
+from pathlib import Path
+
+from gr_hqam import results
+from gr_hqam.cli import link_options, outputs
+from gr_hqam.cli.parsing import Commands, Report, add_command, number
+from gr_hqam.cli.tables import print_rates, print_table
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "theory", "calculate each layer's bit error rate", run)
+    parser.add_argument(
+        "--method",
+        default="exact",
+        help="exact (default), union (an upper bound) or nearest (the published approximation)",
+    )
+    parser.add_argument(
+        "--target-ber", type=number, metavar="BER", help="add the SNR that it needs"
+    )
+    parser.add_argument("--capacity", action="store_true", help="add each layer's BICM capacity")
+    parser.add_argument("--costs", action="store_true", help="add the detectors' operation counts")
+    link_options.add_snr_options(parser, default="0:40:5")
+    link_options.add_link_options(parser, sweeps=True)
+    outputs.add_output_options(parser, "save the results")
+
+
+def run(options: Namespace) -> Report:
+    from gr_hqam import theory
+
+    outputs.check_output_options(options)
+    _protect_simulation(options.out)
+    document = theory.curves(
+        link_options.links_of(options),
+        link_options.snrs_of(options),
+        options.method,
+        options.target_ber,
+        options.capacity,
+        options.costs,
+    )
+    if options.out:
+        results.save(document, options.out)
+    outputs.write_csv_and_plot(options, document)
+    return Report(document, lambda: _show(document))
+
+
+def _protect_simulation(path: str | None) -> None:
+    """Theory is quick to redo; whatever else is in the file may not be."""
+    exists = path is not None and Path(path).is_file() and Path(path).stat().st_size
+    if path and exists and results.load(path).get("command") != "theory":
+        raise ValueError(f"{path} holds simulated results; choose another name")
+
+
+def _show(document: results.Document) -> None:
+    print(f"Method {document['config']['method']}: {document['config']['kind']}")
+    print_rates(document["points"])
+    if needs := document.get("required"):
+        print(f"\nEs/N0 in dB for a BER of {needs[0]['target_ber']:g}")
+        rows = [
+            [
+                results.describe(need["sweep"]),
+                layer,
+                "out of reach" if snr is None else f"{snr:.2f}",
+            ]
+            for need in needs
+            for layer, snr in need["snr_db"].items()
+        ]
+        print_table(["", "layer", "Es/N0"], rows)
+    if costs := document.get("costs"):
+        print("\nOperations per symbol, counted as published")
+        rows = [
+            [results.describe(entry["sweep"]), name, *(f"{value:g}" for value in cost.values())]
+            for entry in costs
+            for name, cost in entry["detectors"].items()
+        ]
+        print_table(["", "detector", "candidates", "multiplications", "additions"], rows)

@@ -1,0 +1,97 @@
+"""The spacing and the angle that serve two receivers best."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+
+from gr_hqam._kernels import noise_variance
+from gr_hqam.arguments import Reals
+from gr_hqam.design.angle import angle_range, design_method, local_minima, with_ssd
+from gr_hqam.link import Link
+from gr_hqam.theory.pairs import union_bound
+from gr_hqam.theory.rates import Curve, pair_curve, rate_curve, solve_snr
+
+ALPHA_RANGE = (0.1, 30.0)
+_LAYERS = ("base", "refinement")
+
+
+@dataclass(frozen=True)
+class AlphaDesign:
+    alpha: float
+    angle: float
+    margin_db: float
+    """The smaller of the layers' margins. A negative one is the shortfall."""
+    margins_db: dict[str, float]
+    required_snr_db: dict[str, float]
+    method: str
+
+
+def best_alpha(
+    link: Link,
+    snr_db: Mapping[str, float],
+    target_ber: Mapping[str, float],
+    angle: float | None = None,
+) -> AlphaDesign:
+    """The alpha, and the angle unless it is given, that leave the worse-off layer the most margin.
+
+    `snr_db` and `target_ber` give, for "base" and "refinement", the SNR of the receiver that wants
+    the layer and the rate that it needs. The link's own alpha and angle are ignored.
+    """
+    if not link.constellation.refinement_bits or link.constellation.alpha is None:
+        raise ValueError("choosing alpha needs QAM with two layers")
+    if set(snr_db) != set(_LAYERS) or set(target_ber) != set(_LAYERS):
+        raise ValueError("snr_db and target_ber must each have 'base' and 'refinement'")
+    available = np.array([-10 * math.log10(noise_variance(snr_db[layer])) for layer in _LAYERS])
+    if angle is None and (link.fading == "none" or link.interleaver == "none"):
+        angle = 0.0
+    link = with_ssd(link) if angle is None else link.replace(angle=angle, detector="ml")
+    method = "exact" if angle == 0 and link.constellation.is_square else design_method(link)
+
+    def needs(curve: Curve) -> Reals:
+        rows = zip(np.eye(2), _LAYERS, strict=True)
+        return np.clip([solve_snr(curve, row, target_ber[layer]) for row, layer in rows], -100, 300)
+
+    def shortfall(curve: Curve) -> float:
+        return float(np.max(needs(curve) - available))
+
+    def curve_at(place: Reals) -> Curve:
+        turn = place[1] if angle is None else angle
+        return rate_curve(link.replace(alpha=math.exp(place[0]), angle=turn), method)
+
+    # The union bound, on a grid, finds the basins. Each of the best is then descended.
+    log_alphas = np.log(np.geomspace(*ALPHA_RANGE, 25))
+    angles = np.arange(0.5, angle_range(link), 1.0) if angle is None else np.array([angle])
+    grid = np.empty((log_alphas.size, angles.size))
+    for row, log_alpha in zip(grid, log_alphas, strict=True):
+        terms = union_bound(link.replace(alpha=math.exp(log_alpha)).constellation)
+        row[:] = [shortfall(pair_curve(link, terms, turn)) for turn in angles]
+    free = 2 if angle is None else 1
+    limits = np.array([np.log(ALPHA_RANGE), (0, angle_range(link))])[:free]
+    descents = []
+    for column in local_minima(grid.min(axis=0), 3 if link.order <= 16 else 2):
+        start = np.array([log_alphas[grid[:, column].argmin()], angles[column]])[:free]
+        inward = np.where(start > np.mean(limits, axis=1), -1, 1) * np.array([0.12, 1.0])[:free]
+        simplex = np.vstack([start, start + np.diag(inward)])
+        options = {"initial_simplex": simplex, "xatol": 0.02, "fatol": 0.003, "maxfev": 70}
+        descents.append(
+            minimize(
+                lambda place: shortfall(curve_at(place)),
+                start,
+                method="Nelder-Mead",
+                bounds=limits,
+                options=options,
+            )
+        )
+    place = min(descents, key=lambda descent: descent.fun).x
+    needed = needs(curve_at(place))
+    return AlphaDesign(
+        math.exp(place[0]),
+        float(place[1]) if angle is None else angle,
+        float(np.min(available - needed)),
+        dict(zip(_LAYERS, (available - needed).tolist(), strict=True)),
+        dict(zip(_LAYERS, needed.tolist(), strict=True)),
+        method,
+    )

@@ -1,0 +1,109 @@
+"""Batches on a dask.distributed cluster."""
+
+import hashlib
+import pickle
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from gr_hqam._kernels import version
+from gr_hqam.channel import Channel
+from gr_hqam.simulation.trial import Trial
+
+CONNECT_SECONDS = 10
+
+
+@cache
+def arithmetic() -> str:
+    """Differs on a CPU without fused multiply-add, whose results would differ too."""
+    y, _ = Channel(m=0.7).send(np.ones(64))
+    return hashlib.blake2b(y.tobytes(), digest_size=8).hexdigest()
+
+
+def _make_task() -> Callable[..., Any]:
+    # A nested function travels as code, so the scheduler needs no gr-hqam, and a worker can check
+    # its own version before it unpickles anything.
+    def run_batch(wanted_version: str, wanted_arithmetic: str, job: bytes | None) -> Any:
+        import importlib
+        import pickle
+
+        import distributed
+
+        worker = f"worker {distributed.get_worker().address}"
+        try:
+            found = importlib.import_module("gr_hqam").__version__
+        except ImportError as error:
+            raise ValueError(f"{worker} cannot import gr-hqam ({error})") from None
+        if found != wanted_version:
+            raise ValueError(f"{worker} runs gr-hqam {found}, but this is {wanted_version}")
+        if importlib.import_module("gr_hqam.simulation.cluster").arithmetic() != wanted_arithmetic:
+            raise ValueError(f"{worker} rounds differently: only one of the two CPUs has FMA")
+        if job is None:
+            return None
+        trial, first, count = pickle.loads(job)
+        return trial.run(first, count)
+
+    return run_batch
+
+
+class _Cluster:
+    def __init__(self, client: Any, distributed: Any) -> None:
+        self._client, self._distributed = client, distributed
+        self._task = _make_task()
+        self._threads, self._counted_at = 0, -np.inf
+        # Every batch checks again, for the workers that join later.
+        checks = [
+            client.submit(
+                self._task,
+                version,
+                arithmetic(),
+                None,
+                workers=[address],
+                allow_other_workers=True,
+                pure=False,
+            )
+            for address in client.nthreads()
+        ]
+        client.gather(checks)
+
+    def capacity(self) -> int:
+        if time.monotonic() - self._counted_at > 1:
+            self._threads = sum(self._client.nthreads().values())
+            self._counted_at = time.monotonic()
+        return max(2 * self._threads, 1)
+
+    def submit(self, trial: Trial, first: int, count: int) -> Any:
+        job = pickle.dumps((trial, first, count))
+        return self._client.submit(self._task, version, arithmetic(), job, pure=False)
+
+    def wait(self, running: list[Any]) -> Iterable[Any]:
+        if self._client.status != "running":
+            raise CancelledError
+        try:
+            done: set[Any] = self._distributed.wait(running, 0.25, "FIRST_COMPLETED").done
+        except self._distributed.TimeoutError:
+            return ()
+        return done
+
+
+@contextmanager
+def open_cluster(address: str) -> Iterator[_Cluster]:
+    try:
+        import distributed
+    except ImportError:
+        raise ValueError("scheduler needs dask.distributed; install gr-hqam[cluster]") from None
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=True)
+    except (OSError, ValueError) as error:
+        raise ConnectionError(f"no Dask scheduler answers at {address} ({error})") from None
+    try:
+        yield _Cluster(client, distributed)
+    except (CancelledError, distributed.KilledWorker, distributed.comm.CommClosedError):
+        raise ConnectionError(f"the cluster at {address} was lost; run the command again") from None
+    finally:
+        client.close()

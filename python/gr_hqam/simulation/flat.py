@@ -1,0 +1,128 @@
+"""The uncoded link in flat fading."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gr_hqam import _kernels, results
+from gr_hqam.arguments import Labels, Samples
+from gr_hqam.channel import Channel
+from gr_hqam.estimates import Tally
+from gr_hqam.link import Link
+from gr_hqam.simulation.engine import Run, simulate
+from gr_hqam.simulation.importance import ImportanceTrial
+from gr_hqam.simulation.trial import Tallies, added
+
+# Symbols times paths in one pass through the kernels: few enough to stay in the cache.
+_CHUNK = 1 << 14
+
+
+def ber_flat(
+    links: Link | Sequence[Link],
+    snr_db: results.Snrs | ArrayLike,
+    seed: int | Sequence[int] = 0,
+    importance: bool = False,
+    run: Run | None = None,
+) -> results.Document:
+    """Simulates each link at each SNR. `importance` biases fades and noise, for low rates."""
+    make_trial = ImportanceTrial if importance else FlatTrial
+    return simulate(
+        "ber flat", make_trial, links, snr_db, seed, run or Run(), importance=importance
+    )
+
+
+def carry(
+    link: Link, channel: Channel, snr_db: float, symbols: Samples, position: int
+) -> tuple[Samples, Samples]:
+    """(z, w) for whole blocks of symbols: all that lies between the mapper and the detector."""
+    ssd = link.ssd
+    cells = ssd._interleave(symbols) if ssd else symbols
+    y, h = channel._run(_kernels.alamouti_encode(cells) if link.tx == 2 else cells, position)
+    z, w = (_kernels.combine_alamouti if link.tx == 2 else _kernels.combine_mrc)(y, h, snr_db)
+    return (ssd._deinterleave(z), ssd._deinterleave(w)) if ssd else (z, w)
+
+
+@cache
+def keep_freed_memory() -> None:
+    """Once glibc has freed a large block, it stops handing small ones back to the system.
+
+    Otherwise every chunk would pay for page faults.
+    """
+    np.empty(24 << 20, np.uint8)
+
+
+@dataclass(frozen=True)
+class FlatTrial:
+    link: Link
+    snr_db: float
+    seed: int
+    counts_frames = False
+
+    @property
+    def unit_symbols(self) -> int:
+        return math.lcm(self.link.group_symbols, self.link.block_symbols)
+
+    @property
+    def unit_bits(self) -> int:
+        return round(self.unit_symbols * self.link.rate)
+
+    @property
+    def batch_units(self) -> int:
+        return max((1 << 24) // (self.unit_symbols * self.link.tx * self.link.rx), 1)
+
+    @property
+    def bursts(self) -> dict[str, float]:
+        return {layer: self.link.burst_bits(layer) for layer in self.link.layer_bits}
+
+    def run(self, first: int, count: int) -> Tallies:
+        keep_freed_memory()
+        link = self.link
+        start, size = first * self.unit_symbols, count * self.unit_symbols
+        chunk = max(_CHUNK // (link.tx * link.rx), 1024)
+        if link.group_symbols <= chunk:
+            step = math.ceil(chunk / self.unit_symbols) * self.unit_symbols
+            return self._tally(start, size, step, link.group_symbols)
+        # A long fade is sent in pieces, and counted as one group.
+        step = math.ceil(chunk / link.block_symbols) * link.block_symbols
+        total: Tallies = {}
+        for group in range(start, start + size, link.group_symbols):
+            parts = self._tally(group, link.group_symbols, step, step)
+            total = added(
+                total,
+                {
+                    layer: Tally.of_frames(np.array([part.errors]), part.bits)
+                    for layer, part in parts.items()
+                },
+            )
+        return total
+
+    def _tally(self, start: int, size: int, step: int, group: int) -> Tallies:
+        link, channel = self.link, self.link.channel(self.snr_db, self.seed)
+        masks = link.constellation.layer_masks
+        errors, squares = dict.fromkeys(link.layer_bits, 0), dict.fromkeys(link.layer_bits, 0)
+        for position in range(start, start + size, step):
+            sent, received = self._send(channel, position, min(step, start + size - position))
+            for layer, mask in masks.items():
+                counts = _kernels.count_errors(sent, received, mask, group)
+                errors[layer] += counts[0]
+                squares[layer] += counts[1]
+        frames = size // link.frame_symbols
+        return {
+            layer: Tally(frames * bits, size // group, errors[layer], errors[layer], squares[layer])
+            for layer, bits in link.layer_bits.items()
+        }
+
+    def _send(self, channel: Channel, position: int, count: int) -> tuple[Labels, Labels]:
+        constellation = self.link.constellation
+        # The bits above a label's are ignored by the mapper, and masked when errors are counted.
+        width = 1 if constellation.bits <= 8 else 2
+        sent = _kernels.random_bytes(self.seed, 0, width * position, width * count).view(
+            f"u{width}"
+        )
+        symbols = _kernels.modulate(constellation, sent)
+        z, w = carry(self.link, channel, self.snr_db, symbols, position)
+        return sent, _kernels.detect(constellation, z, w, self.link.detector)

@@ -1,0 +1,85 @@
+"""One point of a curve while it is being measured."""
+
+import dataclasses
+import math
+from typing import Any
+
+from gr_hqam import results
+from gr_hqam.estimates import Tally, counted, frame_rates
+from gr_hqam.simulation.trial import Tallies, Trial, added
+
+
+class Point:
+    """Hands out batches, adds their tallies up in order, and decides when to stop."""
+
+    def __init__(
+        self,
+        trial: Trial,
+        snr_db: float,
+        snr_over_ebn0_db: float,
+        sweep: dict[str, Any],
+        precision: float,
+        max_bits: int,
+    ) -> None:
+        self.trial = trial
+        self.stopped: str | None = None
+        self.progress = 0.0
+        self.batches_ahead = 0
+        self._place, self._sweep = (snr_db, snr_over_ebn0_db), sweep
+        self._precision = precision
+        self._max_units = max(max_bits // trial.unit_bits, 1)
+        self._tallies: Tallies = dict.fromkeys(trial.bursts, Tally())
+        self._done = self._handed_out = 0
+        self._early: dict[int, Tallies] = {}
+
+    @property
+    def has_more_batches(self) -> bool:
+        return self._handed_out < self._max_units
+
+    def next_batch(self) -> tuple[int, int]:
+        first = self._handed_out
+        self._handed_out += self._batch_size(first)
+        self.batches_ahead += 1
+        return first, self._handed_out - first
+
+    def add(self, first: int, tallies: Tallies) -> None:
+        self._early[first] = tallies
+        while self._done in self._early and not self.stopped:
+            total = added(self._tallies, self._early.pop(self._done))
+            # One statement, so that Ctrl-C cannot fall between the two.
+            self._tallies, self._done = total, self._done + self._batch_size(self._done)
+            self.batches_ahead -= 1
+            self._judge()
+
+    def report(self) -> results.Document:
+        layers = {
+            layer: counted(tally, self.trial.bursts[layer])
+            | (frame_rates(tally) if self.trial.counts_frames else {})
+            for layer, tally in self._tallies.items()
+        }
+        tallies = {layer: dataclasses.asdict(tally) for layer, tally in self._tallies.items()}
+        entry = results.point(*self._place, layers, sweep=self._sweep, stopped=self.stopped)
+        return entry | {"state": {"units": self._done, "tallies": tallies}}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._tallies = {
+            layer: Tally() + Tally(**state["tallies"][layer]) for layer in self._tallies
+        }
+        self._done = self._handed_out = int(state["units"])
+        self._judge()
+
+    def _batch_size(self, first: int) -> int:
+        """Small at first, so that an easy point stops soon, and then a quarter of what is done."""
+        largest = self.trial.batch_units
+        return max(min(max(first // 4, largest // 512), largest, self._max_units - first), 1)
+
+    def _judge(self) -> None:
+        width = 0.0
+        for layer, tally in self._tallies.items():
+            ber, low, high = tally.estimate(self.trial.bursts[layer])
+            width = max(width, (high - low) / 2 / ber if ber else math.inf)
+        self.progress = min(max((self._precision / width) ** 2, self._done / self._max_units), 1)
+        if width <= self._precision:
+            self.stopped = "precision"
+        elif self._done >= self._max_units:
+            self.stopped = "max-bits"

@@ -1,0 +1,90 @@
+"""Where batches run: in this process, on this machine's cores, or on a cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterable, Iterator
+from concurrent import futures
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any, Protocol
+
+from gr_hqam.arguments import whole
+from gr_hqam.simulation.trial import Tallies, Trial
+
+MAX_JOBS = 1024
+
+
+class Workers(Protocol):
+    def capacity(self) -> int:
+        """How many batches to keep under way."""
+
+    def submit(self, trial: Trial, first: int, count: int) -> Any:
+        """A future for the batch's tallies."""
+
+    def wait(self, running: list[Any]) -> Iterable[Any]:
+        """Those futures that are done. It waits a while for one, and may return none."""
+
+
+def open_workers(jobs: int, scheduler: str | None) -> AbstractContextManager[Workers]:
+    if not 1 <= whole("jobs", jobs) <= MAX_JOBS:
+        raise ValueError(f"jobs must be 1 to {MAX_JOBS} (got {jobs})")
+    if scheduler is not None:
+        from gr_hqam.simulation.cluster import open_cluster
+
+        return open_cluster(scheduler)
+    return nullcontext(_InProcess()) if jobs == 1 else _open_pool(int(jobs))
+
+
+class _InProcess:
+    def capacity(self) -> int:
+        return 1
+
+    def submit(self, trial: Trial, first: int, count: int) -> futures.Future[Tallies]:
+        future: futures.Future[Tallies] = futures.Future()
+        future.set_result(trial.run(first, count))
+        return future
+
+    def wait(self, running: list[Any]) -> Iterable[Any]:
+        return running
+
+
+class _Pool:
+    def __init__(self, executor: futures.Executor, jobs: int) -> None:
+        self._executor, self._jobs = executor, jobs
+
+    def capacity(self) -> int:
+        return self._jobs + 1 + self._jobs // 4  # A few to spare, so that no core waits.
+
+    def submit(self, trial: Trial, first: int, count: int) -> futures.Future[Tallies]:
+        return self._executor.submit(trial.run, first, count)
+
+    def wait(self, running: list[Any]) -> Iterable[Any]:
+        return futures.wait(running, 0.25, futures.FIRST_COMPLETED).done
+
+
+@contextmanager
+def _open_pool(jobs: int) -> Iterator[Workers]:
+    # Processes, since threads would queue for the GIL between kernels. Forking needs no
+    # __main__ guard in the caller's script.
+    context = multiprocessing.get_context("fork")
+    executor = futures.ProcessPoolExecutor(jobs, context, initializer=_serve_parent)
+    try:
+        executor.submit(int).result()  # Forks now, before a progress bar starts its thread.
+        yield _Pool(executor, jobs)
+    except futures.BrokenExecutor:
+        raise ChildProcessError("a worker process was killed; run the command again") from None
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+def _serve_parent() -> None:
+    """Leaves Ctrl-C to the parent, and ends with it even after kill -9."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,150 @@
+"""The bit error rate of each layer, and the SNR that a target needs."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gr_hqam import results
+from gr_hqam._kernels import noise_variance
+from gr_hqam.arguments import Reals, as_reals, one_of, real
+from gr_hqam.link import Link
+from gr_hqam.theory import boundaries, pairs
+from gr_hqam.theory.capacity import capacity
+from gr_hqam.theory.costs import operation_counts
+from gr_hqam.theory.fading import gamma_shape, log_transform, shared_fraction
+
+METHODS = ("exact", "union", "nearest")
+KINDS = {"exact": "exact", "union": "upper bound", "nearest": "approximation"}
+
+Curve = Callable[[float], Reals]
+"""From an SNR in dB to the rate of each layer."""
+
+
+def ber(link: Link, snr_db: ArrayLike, method: str = "exact") -> dict[str, Reals]:
+    """Each layer's BER with ML detection, in the shape of `snr_db`.
+
+    `method` is "exact", "union" (an upper bound) or "nearest" (the published approximation).
+    """
+    snrs = as_reals("snr_db", snr_db)
+    curve = rate_curve(link, method)
+    layers = link.constellation.layer_bits
+    rates = np.array([curve(snr) for snr in snrs.ravel()]).reshape(snrs.size, len(layers))
+    return {layer: rates[:, k].reshape(snrs.shape)[()] for k, layer in enumerate(layers)}
+
+
+def required_snr(link: Link, target_ber: float, method: str = "exact") -> dict[str, float]:
+    """The Es/N0 in dB at which each layer reaches the target; infinite if it is past 300 dB."""
+    curve = rate_curve(link, method)
+    layers = enumerate(link.constellation.layer_bits)
+    return {layer: solve_snr(curve, np.eye(len(curve(0)))[k], target_ber) for k, layer in layers}
+
+
+def solve_snr(curve: Curve, weights: Reals, target_ber: float) -> float:
+    """The SNR at which a weighted sum of the layers' rates falls to the target."""
+    from scipy.optimize import brentq
+
+    if not 1e-30 <= real("target_ber", target_ber) < 0.5:
+        raise ValueError(f"target_ber must be between 1e-30 and 0.5 (got {target_ber:g})")
+
+    def excess(snr_db: float) -> float:
+        return math.log(max(float(weights @ curve(snr_db)), 1e-300) / target_ber)
+
+    low, high = -100.0, 20.0
+    while excess(high) > 0:
+        if high == 300:
+            return math.inf
+        low, high = high, high + 20
+    return float(brentq(excess, low, high, xtol=1e-5)) if excess(low) > 0 else -math.inf
+
+
+def curves(
+    links: Sequence[Link],
+    snrs: results.Snrs,
+    method: str = "exact",
+    target_ber: float | None = None,
+    with_capacity: bool = False,
+    with_costs: bool = False,
+) -> results.Document:
+    """What `hqam theory` reports: a point for each link at each SNR."""
+    config, sweeps = results.split_configs([link.config() for link in links])
+    points, needs, costs = [], [], []
+    for link, sweep in zip(links, sweeps, strict=True):
+        snr_db = snrs.of(link)
+        columns = {"ber": ber(link, snr_db, method)}
+        if with_capacity:
+            columns["capacity"] = capacity(link, snr_db)
+        for k, snr in enumerate(snr_db):
+            layers = {
+                layer: {name: float(column[layer][k]) for name, column in columns.items()}
+                for layer in columns["ber"]
+            }
+            points.append(results.point(snr, link.snr_over_ebn0_db, layers, sweep=sweep))
+        if target_ber is not None:
+            needed = required_snr(link, target_ber, method)
+            finite = {layer: snr if math.isfinite(snr) else None for layer, snr in needed.items()}
+            needs.append({"sweep": sweep, "target_ber": target_ber, "snr_db": finite})
+        if with_costs:
+            costs.append({"sweep": sweep, "detectors": operation_counts(link)})
+    extras = {name: rows for name, rows in (("required", needs), ("costs", costs)) if rows}
+    config |= {"method": method, "kind": KINDS[method]}
+    return results.document("theory", config, points) | extras
+
+
+@lru_cache(maxsize=64)
+def rate_curve(link: Link, method: str) -> Curve:
+    """Does the geometry, which is the slow part, once for all SNRs."""
+    one_of("method", method, METHODS)
+    if link.detector == "two-stage":
+        raise ValueError("detector 'two-stage' has no theory; simulate it, or choose 'ml'")
+    constellation = link.constellation
+    if method == "exact":
+        return _exact_curve(link)
+    if method == "union":
+        return pair_curve(link, pairs.union_bound(constellation))
+    if not constellation.is_square:
+        raise ValueError("method 'nearest' needs square QAM; 'exact' and 'union' take any points")
+    return pair_curve(link, pairs.nearest_neighbours(constellation))
+
+
+def pair_curve(link: Link, unrotated: pairs.PairSum, angle: float | None = None) -> Curve:
+    """At the link's angle, or at another."""
+    terms = unrotated.rotated(link.angle if angle is None else angle)
+    transform, shared = log_transform(link), shared_fraction(link)
+    return lambda snr_db: terms.rates(1 / noise_variance(snr_db), transform, shared)
+
+
+def _exact_curve(link: Link) -> Curve:
+    constellation = link.constellation
+    # Along the axes, a square grid is sliced whether or not they fade together.
+    shared = 1.0 if constellation.is_square and link.angle % 90 == 0 else shared_fraction(link)
+    transform, shape = log_transform(link), gamma_shape(link)
+    if constellation.order > boundaries.MAX_ORDER and (shared < 1 or not constellation.is_square):
+        raise ValueError(
+            f"method 'exact' is too costly above {boundaries.MAX_ORDER} points, unless they are a "
+            f"square grid without SSD (got {constellation.order}); use 'union'"
+        )
+    if shared < 1 and shape is None:
+        raise ValueError(
+            f"method 'exact' has no formula for SSD in {link.fading} fading; use 'union'"
+        )
+
+    # With equal weights a square grid is sliced, whatever its angle.
+    slices = pairs.slicer_errors(constellation) if constellation.is_square else None
+    together = None if slices or not shared else boundaries.crossings(constellation, None)
+    apart = boundaries.crossings(constellation, shape) if shared < 1 else None
+
+    def curve(snr_db: float) -> Reals:
+        snr = 1 / noise_variance(snr_db)
+        rates = np.zeros(len(constellation.layer_bits))
+        if slices:
+            rates += shared * slices.rates(snr, transform, 1)
+        if together:
+            rates += shared * together.rates(2 * snr, transform)
+        if apart:
+            rates += (1 - shared) * apart.rates(snr, lambda x: 2 * transform(x))
+        return rates
+
+    return curve
