@@ -49,6 +49,27 @@ parameters:
     dtype: real
     default: '0'
     hide: ${ 'all' if fading in ('none', 'cascaded') else 'none' if doppler else 'part' }
+-   id: profile
+    label: Multipath
+    dtype: enum
+    default: flat
+    options: [flat, own, epa, eva, etu, tu6]
+    option_labels: [Flat, Own taps, EPA, EVA, ETU, COST 207 TU6]
+-   id: delays
+    label: Delays (samples)
+    dtype: int_vector
+    default: '[0, 3, 7]'
+    hide: ${ 'none' if profile == 'own' else 'all' }
+-   id: powers_db
+    label: Powers (dB)
+    dtype: real_vector
+    default: '[0, -3, -6]'
+    hide: ${ 'none' if profile == 'own' else 'all' }
+-   id: sample_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: '1e6'
+    hide: ${ 'all' if profile in ('flat', 'own') else 'none' }
 -   id: seed
     label: Seed
     dtype: int
@@ -71,6 +92,7 @@ outputs:
     dtype: complex
     multiplicity: ${ rx * tx }
     optional: true
+    vlen: ${ 1 if profile == 'flat' else len(delays) if profile == 'own' else len(gr_hqam.delay_profile(profile, sample_rate)['delays']) }
 
 asserts:
 - ${ -100 <= snr_db <= 300 }
@@ -81,6 +103,9 @@ asserts:
 - ${ 1 <= stages <= 8 }
 - ${ block_length >= 0 }
 - ${ seed >= 0 }
+- ${ sample_rate > 0 }
+- ${ len(delays) == len(powers_db) > 0 }
+- ${ list(delays) == sorted(set(delays)) and 0 <= delays[0] and delays[-1] <= 2**16 }
 - ${ 0 <= doppler * (block_length or tx) <= 0.5 }
 - ${ doppler == 0 or m == 1 or fading != 'nakagami' }
 
@@ -98,13 +123,19 @@ templates:
         % if fading in ('nakagami', 'rician'):
             doppler=${doppler},
         % endif
-            stages=${stages}, block_length=${block_length})
+            stages=${stages}, block_length=${block_length},
+        % if profile == 'own':
+            delays=${delays}, powers_db=${powers_db},
+        % elif profile != 'flat':
+            **gr_hqam.delay_profile('${profile}', ${sample_rate}),
+        % endif
+        )
     callbacks:
     - set_snr_db(${snr_db})
 
 documentation: |-
-    Flat fading and Gaussian noise. Every path has mean power 1. Es/N0 is per receive antenna,
-    for unit symbol energy summed over the transmit antennas.
+    Fading and Gaussian noise. Every path has mean power 1. Es/N0 is per receive antenna, for
+    unit symbol energy summed over the transmit antennas.
 
     Out come the samples y of each receive antenna, and then the true gains h: those of the
     first receive antenna from each transmit antenna, then those of the second, and so on.
@@ -112,6 +143,10 @@ documentation: |-
     A gain is held for Fade Length symbols; 0 means one symbol, or one Alamouti pair with two
     antennas. Fades are independent unless Doppler is above 0, which gives Rayleigh (m = 1) or
     Rician fading with Clarke's spectrum.
+
+    Multipath makes each path a delay line whose taps fade independently, and each h a vector of
+    taps. A standard profile's delays are rounded to whole samples. With Doppler and Fade Length
+    both 0, such a channel never changes.
 
     The same seed gives the same gains and noise. Give each channel in a flowgraph its own.
 

@@ -5,7 +5,7 @@
 namespace hqam {
 
 /// Antenna 1 sends (u1, -conj u2) and antenna 2 sends (u2, conj u1), each over sqrt(2).
-/// The length must be even.
+/// The length must be even. `symbols` may be one of the outputs.
 void alamouti_encode(Span<const cf32> symbols, Span<cf32> antenna1, Span<cf32> antenna2);
 
 // The combiners take `y`, one stream per receive antenna (1 to 16), the gains `h`, and N0. They

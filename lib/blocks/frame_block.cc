@@ -59,6 +59,35 @@ frame_block::Ports frame_block::layer_ports(const Constellation& constellation, 
     return layers;
 }
 
+void frame_block::prefer_batches(size_t frames) {
+    // The scheduler uses the rate only to size the upstream buffers.
+    set_relative_rate(longest_frame(outputs_), longest_frame(inputs_) * frames);
+    for (size_t port = 0; port < outputs_.size(); ++port) {
+        set_min_output_buffer(port, 2 * frames * longest_frame(outputs_));
+    }
+}
+
+std::vector<tag_t> frame_block::frame_tags(size_t frames) {
+    std::vector<tag_t> all;
+    std::vector<tag_t> tags;
+    for (int port = 0; port < detail()->ninputs(); ++port) {
+        get_tags_in_window(tags, port, 0, frames * inputs_[port].per_frame);
+        for (tag_t& tag : tags) {
+            tag.offset = (tag.offset - nitems_read(port)) / inputs_[port].per_frame;
+            all.push_back(tag);
+        }
+    }
+    std::stable_sort(all.begin(), all.end(), earlier_offset);
+    return all;
+}
+
+void frame_block::tag_frame(size_t frame, tag_t tag) {
+    for (int port = 0; port < detail()->noutputs(); ++port) {
+        tag.offset = nitems_written(port) + frame * outputs_[port].per_frame;
+        if (outputs_[port].tagged) add_item_tag(port, tag);
+    }
+}
+
 bool frame_block::any_items_left() const {
     for (int port = 0; port < detail()->ninputs(); ++port) {
         if (!has_ended(*this, port, 0)) return true;
@@ -71,7 +100,7 @@ void frame_block::forecast(int, gr_vector_int& required) {
     for (size_t port = 0; port < required.size(); ++port) {
         const size_t frame = inputs_[port].per_frame;
         const bool short_for_good = has_ended(*this, port, frame - 1);
-        const bool goes_on = short_for_good && tail_ == Tail::extend && any_items_left();
+        const bool goes_on = short_for_good && extends() && any_items_left();
         required[port] = goes_on ? 0 : short_for_good ? 1 : frame;
     }
 }
@@ -97,9 +126,10 @@ int frame_block::general_work(int noutput_items, gr_vector_int& available,
     }
     if (frames == 0) return 0;
 
-    const bool last = tail_ == Tail::extend ? all_spent : any_spent;
-    if (last) frames = 1;
-    const Fraction covered = !last ? Fraction{frames, 1} : tail_ == Tail::extend ? most : least;
+    const bool last = extends() ? all_spent : any_spent;
+    const thread::scoped_lock lock(d_setlock);
+    frames = begin(last ? 1 : frames);
+    const Fraction covered = !last ? Fraction{frames, 1} : extends() ? most : least;
     if (covered.items == 0) return WORK_DONE;
 
     consumed_.resize(in.size());
@@ -108,14 +138,19 @@ int frame_block::general_work(int noutput_items, gr_vector_int& available,
         consumed_[port] = std::min<size_t>(available[port], covered.of(inputs_[port].per_frame));
         if (consumed_[port] < wanted) in[port] = padded_input(port, in[port], wanted);
     }
-    {
-        const thread::scoped_lock lock(d_setlock);
+    try {
         process(Frames(*this, frames, in, out));
+    } catch (const std::exception& error) {
+        // Left to the scheduler, it would end this thread alone, and the others would wait for
+        // ever.
+        GR_LOG_ERROR(d_logger, error.what());
+        return WORK_DONE;
     }
 
     move_tags(out.size());
     for (size_t port = 0; port < in.size(); ++port) consume(port, consumed_[port]);
-    const Fraction produced = tail_ == Tail::pad ? Fraction{frames, 1} : covered;
+    const bool whole = tail_ == Tail::pad || tail_ == Tail::extend_and_pad;
+    const Fraction produced = whole ? Fraction{frames, 1} : covered;
     for (size_t port = 0; port < out.size(); ++port) {
         produce(port, produced.of(outputs_[port].per_frame));
     }
@@ -126,6 +161,7 @@ const void* frame_block::padded_input(size_t port, const void* items, size_t wan
     const size_t item_size = inputs_[port].item_size;
     staged_[port].assign(wanted * item_size, 0);
     std::memcpy(staged_[port].data(), items, consumed_[port] * item_size);
+    fill(port, &staged_[port][consumed_[port] * item_size], wanted - consumed_[port]);
     return staged_[port].data();
 }
 
@@ -163,6 +199,21 @@ constellation_block::constellation_block(const std::string& name,
                                          const Constellation& constellation, const Ports& inputs,
                                          const Ports& outputs, Tail tail)
     : frame_block(name, inputs, outputs, tail), constellation_(constellation) {}
+
+size_t constellation_block::begin(size_t frames) {
+    static const pmt::pmt_t key = pmt::intern("hqam_alpha");
+    for (const tag_t& tag : frame_tags(frames)) {
+        if (!pmt::eq(tag.key, key)) continue;
+        if (tag.offset > 0) return tag.offset;
+        try {
+            constellation_ = Constellation::qam(constellation_.order(), pmt::to_double(tag.value),
+                                                constellation_.angle(), constellation_.base_bits());
+        } catch (const std::exception& error) {
+            GR_LOG_WARN(d_logger, std::string("ignoring an hqam_alpha tag: ") + error.what());
+        }
+    }
+    return frames;
+}
 
 void constellation_block::set_constellation(const Constellation& constellation) {
     check_replacement(constellation);

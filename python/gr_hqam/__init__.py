@@ -12,24 +12,30 @@ from types import ModuleType
 from gr_hqam._kernels import set_simd_target, simd_target, simd_targets
 from gr_hqam._kernels import version as __version__
 from gr_hqam.channel import Channel
+from gr_hqam.coding import Code
 from gr_hqam.constellation import Constellation, published_angle
 from gr_hqam.detection import count_errors, detect, llr
 from gr_hqam.diversity import Interleaver, alamouti_combine, alamouti_encode, mrc_combine
 from gr_hqam.link import Link
 from gr_hqam.mapping import map_layers, merge_layers, modulate, split_layers, split_llrs
-from gr_hqam.randomness import random_bytes, random_gaussian
+from gr_hqam.nary import NaryAlamouti
+from gr_hqam.profiles import delay_profile
+from gr_hqam.randomness import random_bytes, random_gaussian, random_permutation
 from gr_hqam.results import Snrs
 
 __all__ = [
     "Channel",
+    "Code",
     "Constellation",
     "Interleaver",
     "Link",
+    "NaryAlamouti",
     "Snrs",
     "__version__",
     "alamouti_combine",
     "alamouti_encode",
     "count_errors",
+    "delay_profile",
     "detect",
     "llr",
     "map_layers",
@@ -39,6 +45,7 @@ __all__ = [
     "published_angle",
     "random_bytes",
     "random_gaussian",
+    "random_permutation",
     "set_simd_target",
     "simd_target",
     "simd_targets",
@@ -47,7 +54,7 @@ __all__ = [
 ]
 
 # These load GNU Radio or SciPy, so they wait until they are first used.
-_SUBPACKAGES = ("blocks", "design", "simulation", "studies", "theory")
+_SUBPACKAGES = ("blocks", "design", "ofdm", "simulation", "studies", "theory")
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -1,6 +1,9 @@
+from collections.abc import Callable, Sequence
+from typing import Any
+
 from gnuradio import gr
 
-from gr_hqam._kernels import Channel, Constellation, Interleaver
+from gr_hqam._kernels import Channel, Code, Constellation, Interleaver, NaryAlamouti
 
 class frame_block(gr.block): ...
 
@@ -54,3 +57,40 @@ class ber_counter(gr.block):
     def bits(self) -> int: ...
     def ber(self) -> float: ...
     def reset(self) -> None: ...
+
+class nary_encoder(constellation_block):
+    def __init__(
+        self, constellation: Constellation, scheme: NaryAlamouti, packed: bool, /
+    ) -> None: ...
+
+class nary_detector(constellation_block):
+    def __init__(
+        self,
+        constellation: Constellation,
+        scheme: NaryAlamouti,
+        rx: int,
+        snr_db: float,
+        method: str,
+        packed: bool,
+        /,
+    ) -> None: ...
+    def set_snr_db(self, snr_db: float, /) -> None: ...
+
+class encoder(frame_block):
+    def __init__(self, code: Code, /) -> None: ...
+
+class decoder(frame_block):
+    def __init__(self, code: Code, method: str, iterations: int, early_stop: bool, /) -> None: ...
+
+class python_block(frame_block):
+    def __init__(
+        self,
+        name: str,
+        inputs: Sequence[tuple[int, int, bool]],
+        outputs: Sequence[tuple[int, int, bool]],
+        optional_outputs: int,
+        extends: bool,
+        batch: int,
+        work: Callable[..., Any],
+        /,
+    ) -> None: ...

@@ -1,5 +1,8 @@
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from gr_hqam.arguments import Bytes, Labels, Llrs, Points, Reals, Samples
 
 version: str
@@ -77,6 +80,8 @@ class Channel:
         stages: int,
         block_length: int,
         doppler: float,
+        delays: Sequence[int],
+        powers: Sequence[float],
         /,
     ) -> None: ...
     @property
@@ -85,6 +90,10 @@ class Channel:
     def rx(self) -> int: ...
     @property
     def block_length(self) -> int: ...
+    @property
+    def taps(self) -> int: ...
+    @property
+    def memory(self) -> int: ...
     def _run(self, x: Samples, position: int, /) -> tuple[Samples, Samples]: ...
 
 def random_bytes(seed: int, stream: int, position: int, count: int, /) -> Bytes: ...
@@ -96,3 +105,53 @@ def demap(
     c: Constellation, z: Samples, w: Samples, method: str, priors: Llrs, scale: float, /
 ) -> Llrs: ...
 def count_errors(sent: Labels, received: Labels, mask: int, group: int, /) -> tuple[int, int]: ...
+def weigh_points(
+    c: Constellation,
+    z: Samples,
+    w: Samples,
+    spread: Samples,
+    misfit: Samples,
+    dimensions: float,
+    one_cell: bool,
+    priors: Llrs,
+    wants_llrs: bool,
+    /,
+) -> tuple[Llrs, Samples, Samples, Llrs]: ...
+
+class NaryAlamouti:
+    def __init__(self, phases: int, ssd: bool, /) -> None: ...
+    @property
+    def phase_bits(self) -> int: ...
+    @property
+    def ssd(self) -> bool: ...
+    def _encode(self, symbols: Samples, phases: Labels, /) -> Samples: ...
+    def _detect(
+        self, c: Constellation, y: Samples, h: Samples, snr_db: float, /
+    ) -> tuple[Labels, Bytes]: ...
+    def _demap(
+        self, c: Constellation, y: Samples, h: Samples, snr_db: float, method: str, /
+    ) -> tuple[Llrs, Llrs]: ...
+
+def trellis_memory(generators: Sequence[int], feedback: int, /) -> int: ...
+
+class Code:
+    def __init__(
+        self,
+        generators: Sequence[int],
+        feedback: int,
+        data_bits: int,
+        terminated: bool,
+        sent: NDArray[np.int32],
+        permutation: NDArray[np.int32],
+        /,
+    ) -> None: ...
+    @property
+    def data_bits(self) -> int: ...
+    @property
+    def code_bits(self) -> int: ...
+    @property
+    def is_turbo(self) -> bool: ...
+    def _encode(self, data: Labels, /) -> Bytes: ...
+    def _decode(
+        self, llrs: Llrs, method: str, iterations: int, early_stop: bool, soft: bool, /
+    ) -> tuple[Bytes, Llrs, Llrs]: ...

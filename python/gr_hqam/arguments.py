@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 Samples = NDArray[np.complex64]
 Bytes = NDArray[np.uint8]
 Labels = NDArray[np.unsignedinteger[Any]]
-Llrs = NDArray[np.float32]
+Floats = NDArray[np.float32]
+Llrs = Floats
 Reals = NDArray[np.float64]
 Points = NDArray[np.complex128]
 Indices = NDArray[np.int64]

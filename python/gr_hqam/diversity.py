@@ -49,6 +49,12 @@ class Interleaver(_kernels.Interleaver):
         return Interleaver, (self.depth, self.scheme)
 
 
+def checked_tx(tx: object) -> int:
+    if tx not in (1, 2):
+        raise ValueError(f"tx must be 1 or 2 antennas (got {tx!r})")
+    return whole("tx", tx)
+
+
 def as_weights(w: ArrayLike, shape: tuple[int, ...]) -> Samples:
     """One weight per symbol, or one for all. A real weight applies to both axes."""
     given = np.asarray(w)

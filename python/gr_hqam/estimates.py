@@ -56,6 +56,9 @@ class Tally:
         """
         if not self.bits:
             return Estimate(0.0, 0.0, 1.0)
+        if self.failures:
+            # A decoder seldom loses a whole frame, and its failures show how many bits it does.
+            burst = min(burst, max(2 * self.squares / self.weight, burst / (1 + self.failures)))
         # In units of `burst`, so that tiny weights can be squared.
         mean, squares = self.weight / burst, self.squares / burst / burst
         # Few groups say little about their own spread, so the mean is taken out of it gradually.

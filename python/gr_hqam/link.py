@@ -2,15 +2,17 @@
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from gr_hqam.arguments import one_of, real, whole
+from gr_hqam.arguments import as_reals, one_of, real, whole
 from gr_hqam.channel import Channel
 from gr_hqam.constellation import Constellation
 from gr_hqam.detection import DETECTORS, detect
 from gr_hqam.diversity import SCHEMES, Interleaver
+from gr_hqam.nary import FRAME_SYMBOLS, NaryAlamouti
 
 INTERLEAVERS = ("auto", "none", *SCHEMES)
 
@@ -25,7 +27,8 @@ class Link:
     """Everything about a link but its SNR and its seed. See Constellation, Channel, Interleaver.
 
     `interleaver` "auto" is "swap" if the constellation is rotated, and "none" if not. `depth` 0
-    picks the least depth at which I and Q fade independently.
+    picks the least depth at which I and Q fade independently. `phases` above 1 is N-ary Alamouti.
+    `points`, as (I, Q) pairs by label, replace QAM.
 
     >>> Link(alpha=2, angle=21.8, tx=2).ssd.block_size
     4
@@ -46,12 +49,21 @@ class Link:
     block_length: int = 0
     doppler: float = 0.0
     detector: str = "ml"
+    phases: int = 1
+    points: Sequence[Sequence[float]] | None = None
 
     def __post_init__(self) -> None:
         # 2 and 2.0 must describe the same link, also once it is saved.
         for field in dataclasses.fields(self):
             if convert := {int: whole, float: real}.get(field.type):  # type: ignore[arg-type]
                 object.__setattr__(self, field.name, convert(field.name, getattr(self, field.name)))
+        if self.points is not None:
+            pairs = as_reals("points", self.points)
+            if pairs.shape[1:] != (2,) or self.alpha != 1:
+                raise ValueError("points must be (I, Q) pairs, and leave no room for an alpha")
+            object.__setattr__(self, "points", tuple(map(tuple, pairs.tolist())))
+            object.__setattr__(self, "order", len(pairs))
+            object.__setattr__(self, "base_bits", self.constellation.base_bits)
         detect(self.constellation, (), method=one_of("detector", self.detector, DETECTORS))
         if self.fade_length % self.tx:
             raise ValueError(
@@ -60,24 +72,39 @@ class Link:
             )
         if self.ssd is None and self.depth:
             raise ValueError("depth needs an interleaver; give an angle, or choose 'swap'")
+        if self.nary and (self.tx != 2 or self.detector != "ml"):
+            raise ValueError("phases needs two transmit antennas and the 'ml' detector")
+        if self.nary and self.ssd and (self.ssd.scheme, self.ssd.depth) != ("swap", 2):
+            raise ValueError(
+                "phases needs the block-of-four interleaver ('swap', depth 2), or none"
+            )
 
     def replace(self, **changes: Any) -> "Link":
         return dataclasses.replace(self, **changes)
 
     def config(self) -> dict[str, Any]:
         """The fields, for JSON. ``Link(**link.config())`` is the same link."""
-        return dataclasses.asdict(self)
+        return dataclasses.asdict(self) | {"points": self.points and list(map(list, self.points))}
 
     @cached_property
     def constellation(self) -> Constellation:
+        if self.points is not None:
+            listed = [complex(*pair) for pair in self.points]
+            return Constellation.from_points(listed, self.angle, self.base_bits)
         return Constellation(self.order, self.alpha, self.angle, self.base_bits)
+
+    @cached_property
+    def nary(self) -> NaryAlamouti | None:
+        return None if self.phases == 1 else NaryAlamouti(self.phases, self.ssd is not None)
 
     @cached_property
     def ssd(self) -> Interleaver | None:
         depth = self.depth
         if not depth and self.interleaver != "cyclic":
             blocks = _DECORRELATION / (self.doppler * self.fade_length) if self.doppler else 1
-            depth = self.fade_length * max(round(blocks), 1) if self.fading != "none" else self.tx
+            depth = self.fade_length * max(round(blocks), 1)
+            if self.fading == "none" or self.phases > 1:
+                depth = self.tx
         return choose_interleaver(self.constellation, self.interleaver, depth)
 
     def channel_settings(self) -> dict[str, Any]:
@@ -90,11 +117,13 @@ class Link:
     @property
     def layer_bits(self) -> dict[str, int]:
         """The bits that each layer has in one frame."""
-        return self.constellation.layer_bits
+        widths = self.constellation.layer_bits.items()
+        layers = {layer: width * self.frame_symbols for layer, width in widths}
+        return layers | ({"phase": self.nary.phase_bits} if self.nary else {})
 
     @property
     def frame_symbols(self) -> int:
-        return 1
+        return FRAME_SYMBOLS if self.nary else 1
 
     @property
     def rate(self) -> float:

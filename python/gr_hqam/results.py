@@ -50,8 +50,8 @@ def document(command: str, config: dict[str, Any], points: list[dict[str, Any]])
 
 
 def point(snr_db: float, snr_over_ebn0_db: float, layers: dict[str, Any], **more: Any) -> Document:
-    ebn0_db = round(snr_db - snr_over_ebn0_db, 9)
-    return {"snr_db": snr_db, "ebn0_db": ebn0_db, **more, "layers": layers}
+    ebn0_db, rate = round(snr_db - snr_over_ebn0_db, 9), round(10 ** (snr_over_ebn0_db / 10), 9)
+    return {"snr_db": snr_db, "ebn0_db": ebn0_db, "rate": rate, **more, "layers": layers}
 
 
 def split_configs(configs: Sequence[dict[str, Any]]) -> tuple[Document, list[Document]]:

@@ -63,3 +63,26 @@ result.append(measure(*counters))
 """
     before, after = drive(compiled, "link", steps)
     assert 0 < after[0] < before[0] / 2 < before[1] < after[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "layers"),
+    [
+        ("nary_alamouti", ["base", "refinement", "phase"]),
+        ("coded_ofdm", ["base", "refinement"]),
+        ("stock_decoder", ["base"]),
+    ],
+)
+def test_errors_come_and_go_with_the_snr(compiled, name, layers):
+    steps = f"""
+counters = [getattr(top, layer + '_counter') for layer in {layers}]
+top.throttle.set_sample_rate(1e8)
+result = []
+for snr_db in (0, 60):
+    top.set_snr_db(snr_db)
+    measure(*counters, bits=700_000)
+    result.append(measure(*counters))
+"""
+    noisy, clean = drive(compiled, name, steps)
+    assert min(noisy) > 0.01
+    assert max(clean) == 0

@@ -121,3 +121,39 @@ def test_output_does_not_depend_on_the_cuts(rng, settings):
 def test_bad_settings_name_the_cause(settings, cause):
     with pytest.raises(ValueError, match=cause):
         hq.Channel(**settings)
+
+
+class TestMultipath:
+    def test_it_is_a_convolution_with_the_taps_it_reports(self, rng):
+        x = complex_normal(rng, 2, 3000)
+        channel = hq.Channel(200, tx=2, rx=2, delays=[0, 2, 1500])
+        y, h = channel.send(x)
+        responses = np.zeros((2, 2, 1501), complex)
+        responses[..., [0, 2, 1500]] = h[:, :, 0]
+        expected = [sum(map(np.convolve, x, paths))[:3000] for paths in responses]
+        assert_allclose(y, expected, atol=1e-5)
+        assert_array_equal(channel.send(x[:, 1700:], 1700, before=x[:, :1700])[0], y[:, 1700:])
+
+    def test_taps_have_their_powers_and_fade_apart(self):
+        channel = hq.Channel(delays=[0, 1, 5], powers_db=[3, 0, -7], doppler=0.1)
+        h = channel.send(np.zeros(200_000))[1][0, 0].T.astype(complex)
+        powers = 10 ** (np.array([3, 0, -7]) / 10)
+        h /= np.sqrt(powers / powers.sum())[:, None]
+        assert_allclose(h @ h.conj().T / h.shape[1], np.eye(3), atol=0.025)
+        assert np.mean(h[:, 2:] * h[:, :-2].conj()) == pytest.approx(
+            special.j0(0.4 * np.pi), abs=0.02
+        )
+
+    @pytest.mark.parametrize(
+        ("name", "spread_ns"), [("epa", 43), ("eva", 357), ("etu", 991), ("tu6", 1062)]
+    )
+    def test_standard_profiles_have_their_delay_spread(self, name, spread_ns):
+        profile = hq.delay_profile(name, 1e9)
+        variance = np.cov(
+            profile["delays"], aweights=10 ** (np.array(profile["powers_db"]) / 10), ddof=0
+        )
+        assert variance**0.5 == pytest.approx(spread_ns, rel=0.01)
+
+    def test_delays_must_rise(self):
+        with pytest.raises(ValueError, match="delays must rise"):
+            hq.Channel(delays=[0, 4, 4])

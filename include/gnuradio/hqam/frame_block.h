@@ -26,7 +26,6 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) final;
 
-protected:
     struct Port {
         size_t item_size;
         size_t per_frame = 1;
@@ -56,8 +55,11 @@ protected:
         pad,
         /// An input that ends early goes on as zeros; the output covers the longest input.
         extend,
+        /// As `extend`, and then as `pad`.
+        extend_and_pad,
     };
 
+protected:
     /// The buffers of one call. Only connected ports are present.
     class Frames {
     public:
@@ -65,7 +67,7 @@ protected:
         size_t inputs() const { return in_.size(); }
         size_t outputs() const { return out_.size(); }
 
-        /// Empty if the port is not connected.
+        /// Empty if the port is not connected. `T` must be the size of an item.
         template <class T>
         Span<const T> in(size_t port) const {
             if (port >= inputs()) return {};
@@ -102,6 +104,22 @@ protected:
 
     virtual void process(const Frames& frames) = 0;
 
+    /// Asks for buffers that hold this many frames, for a kernel that works across frames.
+    void prefer_batches(size_t frames);
+
+    /// May replace the zeros that fill up an input.
+    virtual void fill(size_t /*port*/, void* /*items*/, size_t /*count*/) {}
+
+    /// May act on the tags of the first frame, and stop short of a later one. Returns how many of
+    /// the `frames` to process now.
+    virtual size_t begin(size_t frames) { return frames; }
+
+    /// The tags on the next `frames` frames of every input, with the frame as their offset.
+    std::vector<tag_t> frame_tags(size_t frames);
+
+    /// Tags the first item of a frame of the present call, on each output that carries tags.
+    void tag_frame(size_t frame, tag_t tag);
+
 private:
     /// A number of frames, as items over items per frame.
     struct Fraction {
@@ -115,6 +133,7 @@ private:
         }
     };
 
+    bool extends() const { return tail_ == Tail::extend || tail_ == Tail::extend_and_pad; }
     bool any_items_left() const;
     const void* padded_input(size_t port, const void* items, size_t wanted);
     void move_tags(size_t outputs);
@@ -127,6 +146,9 @@ private:
 };
 
 /// A frame_block whose constellation can be replaced while it runs.
+///
+/// A tag "hqam_alpha", a number, makes it QAM with that alpha from the tag's frame on.
+/// The tag travels with the symbols, so a mapper and a demapper switch on the same one.
 class constellation_block : public frame_block {
 public:
     /// Takes effect at a frame boundary. The bits per layer must stay: they fix the ports' rates.
@@ -142,6 +164,8 @@ protected:
     virtual void check_replacement(const Constellation&) const {}
 
 private:
+    size_t begin(size_t frames) final;
+
     Constellation constellation_;
 };
 

@@ -43,6 +43,12 @@ struct Exact {
     HWY_INLINE Floats total_cost() const { return cost - log(mass); }
 };
 
+/// The sum of two probabilities, each given and returned as a cost.
+template <class Belief>
+HWY_INLINE Floats either(Floats a, Floats b) {
+    return Belief::of(a).plus(Belief::of(b)).total_cost();
+}
+
 template <unsigned Count, class Belief>
 HWY_INLINE Belief sum_of(const Belief* beliefs) {
     if constexpr (Count == 1) {

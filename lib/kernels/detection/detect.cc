@@ -75,8 +75,7 @@ void detect(const Constellation& constellation, Detector detector, Span<const cf
     check_detector(detector, constellation);
     check_weights(z, w);
     require_size("labels", labels.size(), z.size());
-    require(sizeof(Label) == constellation.label_size(),
-            "labels must have 8 bits up to 256 points, and 16 above");
+    check_label_type<Label>(constellation);
     HWY_DYNAMIC_DISPATCH(detect_labels)(constellation, detector, z, w, labels.data());
 }
 

@@ -1,4 +1,5 @@
-// The hard-decision searches. Each maps an Observation to labels.
+// The hard-decision searches. Each maps an Observation to labels, and the ML ones
+// can give the winner's cost instead.
 #if defined(HQAM_DETECTION_SEARCHES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef HQAM_DETECTION_SEARCHES_INL_H
 #undef HQAM_DETECTION_SEARCHES_INL_H
@@ -40,6 +41,12 @@ public:
         return winner.label;
     }
 
+    HWY_INLINE Floats least_cost(const Observation& seen) const {
+        Floats least = all(HUGE_VAL);
+        for (const cf32 point : points_) least = hn::Min(least, seen.cost(point));
+        return least;
+    }
+
 private:
     Span<const cf32> points_;
 };
@@ -50,6 +57,11 @@ struct Slicer : Grid<Bits> {
 
     HWY_INLINE Words operator()(const Observation& seen) const {
         return hn::Or(hn::ShiftLeft<1>(this->i.slice(seen.z.re)), this->q.slice(seen.z.im));
+    }
+
+    HWY_INLINE Floats least_cost(const Observation& seen) const {
+        const Observation miss{{this->i.residual(seen.z.re), this->q.residual(seen.z.im)}, seen.w};
+        return miss.cost(zeros(), zeros());
     }
 };
 
@@ -70,6 +82,16 @@ struct RotatedSearch : Grid<Bits> {
             best_v = hn::IfThenElse(better, v, best_v);
         }
         return hn::Or(winner.label, this->q.slice(best_v));
+    }
+
+    HWY_INLINE Floats least_cost(const Observation& seen) const {
+        const CompletedSquare square(seen, this->rotation, quarter_turn(this->rotation));
+        Floats least = all(HUGE_VAL);
+        for (const float level : this->i.levels) {
+            const Floats u = all(level);
+            least = hn::Min(least, square.relative_cost(u, this->q.residual(square.best_v(u))));
+        }
+        return least * square.weight();
     }
 };
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "hqam/checks.h"
+#include "diversity/arguments.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "diversity/antennas.cc"
@@ -89,13 +89,6 @@ void check_pairs(size_t size) {
     require(size % 2 == 0, "the length must be even: Alamouti works on pairs (got ", size, ")");
 }
 
-void check_combiner(InputStreams y, InputStreams h, size_t tx, double n0, Span<cf32> z,
-                    Span<cf32> w) {
-    require_size("h", h.size(), tx * checked_rx(y.size()));
-    require_size("w", w.size(), z.size());
-    require(n0 > 0 && std::isfinite(n0), "noise_variance must be positive (got ", n0, ")");
-}
-
 }  // namespace
 
 void alamouti_encode(Span<const cf32> symbols, Span<cf32> antenna1, Span<cf32> antenna2) {
@@ -107,13 +100,15 @@ void alamouti_encode(Span<const cf32> symbols, Span<cf32> antenna1, Span<cf32> a
 
 void combine_mrc(InputStreams y, InputStreams h, double noise_variance, Span<cf32> z,
                  Span<cf32> w) {
-    check_combiner(y, h, 1, noise_variance, z, w);
+    check_antennas(y, h, 1, noise_variance);
+    require_size("w", w.size(), z.size());
     HWY_DYNAMIC_DISPATCH(combine_singles)(y, h, noise_variance, z, w.data());
 }
 
 void combine_alamouti(InputStreams y, InputStreams h, double noise_variance, Span<cf32> z,
                       Span<cf32> w) {
-    check_combiner(y, h, 2, noise_variance, z, w);
+    check_antennas(y, h, 2, noise_variance);
+    require_size("w", w.size(), z.size());
     check_pairs(z.size());
     HWY_DYNAMIC_DISPATCH(combine_pairs)(y, h, noise_variance, z, w.data());
 }

@@ -11,6 +11,23 @@
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {
 
+/// Transposes `lanes` vectors in place, by dealing out even and odd lanes log2(lanes) times.
+HWY_INLINE void transpose([[maybe_unused]] Floats* tile) {
+#if HWY_TARGET != HWY_SCALAR
+#pragma GCC unroll 4
+    for (size_t width = 1; width < lanes; width *= 2) {
+        Floats dealt[lanes];
+#pragma GCC unroll 8
+        for (size_t k = 0; k < lanes / 2; ++k) {
+            dealt[k] = hn::ConcatEven(floats, tile[2 * k + 1], tile[2 * k]);
+            dealt[k + lanes / 2] = hn::ConcatOdd(floats, tile[2 * k + 1], tile[2 * k]);
+        }
+#pragma GCC unroll 16
+        for (size_t k = 0; k < lanes; ++k) tile[k] = dealt[k];
+    }
+#endif
+}
+
 /// Reads `count` rows of `Width` floats, a row to a lane.
 template <size_t Width>
 HWY_INLINE void load_columns(const float* source, size_t count, Floats* columns) {

@@ -131,6 +131,10 @@ HWY_INLINE void store(Complex value, cf32* target, size_t count) {
     });
 }
 
+HWY_INLINE void store_floats(Floats values, float* target, size_t count) {
+    write_first<lanes>(target, count, [&](float* to) HWY_ATTR { hn::StoreU(values, floats, to); });
+}
+
 HWY_INLINE void store_pairs(Pair pair, cf32* target, size_t count) {
     write_first<4 * lanes>(as_floats(target), 4 * count, [&](float* to) HWY_ATTR {
         hn::StoreInterleaved4(pair.first.re, pair.first.im, pair.second.re, pair.second.im, floats,

@@ -4,10 +4,13 @@
 
 #include "gnuradio/hqam/antennas.h"
 #include "gnuradio/hqam/channel.h"
+#include "gnuradio/hqam/coding.h"
 #include "gnuradio/hqam/counting.h"
 #include "gnuradio/hqam/detection.h"
 #include "gnuradio/hqam/mapping.h"
+#include "gnuradio/hqam/nary.h"
 #include "gnuradio/hqam/ssd.h"
+#include "python_block.h"
 
 namespace py = pybind11;
 using namespace gr::hqam;
@@ -58,6 +61,20 @@ PYBIND11_MODULE(_blocks, module) {
     bind_block<llr_demapper, weighted_block, Points, std::string, double, double>(module,
                                                                                   "llr_demapper")
         .def("set_scale", &llr_demapper::set_scale, Unlocked());
+
+    using Nary = const hqam::NaryAlamouti&;
+    bind_block<nary_encoder, constellation_block, Points, Nary, bool>(module, "nary_encoder");
+    bind_block<nary_detector, constellation_block, Points, Nary, int64_t, double, std::string,
+               bool>(module, "nary_detector")
+        .def("set_snr_db", &nary_detector::set_snr_db, Unlocked());
+
+    using Code = const hqam::Code&;
+    bind_block<encoder, frame_block, Code>(module, "encoder");
+    bind_block<decoder, frame_block, Code, std::string, int64_t, bool>(module, "decoder");
+
+    using PortList = python_block::PortList;
+    bind_block<python_block, frame_block, std::string, PortList, PortList, size_t, bool, size_t,
+               py::function>(module, "python_block");
 
     bind_block<ber_counter, gr::block, bool, double>(module, "ber_counter")
         .def(

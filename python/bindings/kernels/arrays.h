@@ -59,5 +59,6 @@ void bind_mapping(py::module_& module);
 void bind_diversity(py::module_& module);
 void bind_channel(py::module_& module);
 void bind_detection(py::module_& module);
+void bind_coding(py::module_& module);
 
 }  // namespace hqam::bindings

@@ -2,6 +2,7 @@
 
 #include "arrays.h"
 #include "hqam/counting.h"
+#include "hqam/uncertain.h"
 
 namespace hqam::bindings {
 namespace {
@@ -30,6 +31,22 @@ void bind_detection(py::module_& module) {
         unlocked(demap, c, parse_llr_method(method), reading(z), reading(w), reading(priors), scale,
                  writing(llrs));
         return llrs;
+    });
+    module.def("weigh_points", [](const Constellation& c, const Array<cf32>& z,
+                                  const Array<cf32>& w, const Array<cf32>& spread,
+                                  const Array<cf32>& misfit, double dimensions, bool one_cell,
+                                  const Array<float>& priors, bool wants_llrs) {
+        auto llrs = empty<float>(wants_llrs ? z.size() : 0, c.bits());
+        auto means = empty<cf32>(z.size());
+        auto powers = empty<cf32>(z.size());
+        auto surprises = empty<float>(z.size());
+        unlocked(
+            weigh_points, c,
+            UncertainSymbols{reading(z), reading(w), reading(spread), reading(misfit), dimensions,
+                             one_cell},
+            reading(priors),
+            SymbolPosteriors{writing(llrs), writing(means), writing(powers), writing(surprises)});
+        return py::make_tuple(llrs, means, powers, surprises);
     });
     module.def("count_errors", &count_in<uint8_t>);
     module.def("count_errors", &count_in<uint16_t>);

@@ -12,4 +12,5 @@ PYBIND11_MODULE(_kernels, module) {
     bind_diversity(module);
     bind_channel(module);
     bind_detection(module);
+    bind_coding(module);
 }

@@ -1,10 +1,13 @@
 """The GNU Radio blocks. docs/blocks.md lists their ports."""
 
+from gr_hqam.blocks.ofdm import ofdm_mapper, ofdm_receiver
 from gr_hqam.blocks.ready_made import receiver, transmitter
 from gr_hqam.blocks.stages import (
     alamouti_combiner,
     alamouti_encoder,
     ber_counter,
+    decoder,
+    encoder,
     exhaustive_detector,
     fading_channel,
     label_mapper,
@@ -14,6 +17,8 @@ from gr_hqam.blocks.stages import (
     mapper,
     ml_detector,
     mrc_combiner,
+    nary_detector,
+    nary_encoder,
     ssd_deinterleaver,
     ssd_interleaver,
     two_stage_detector,
@@ -23,6 +28,8 @@ __all__ = [
     "alamouti_combiner",
     "alamouti_encoder",
     "ber_counter",
+    "decoder",
+    "encoder",
     "exhaustive_detector",
     "fading_channel",
     "label_mapper",
@@ -32,6 +39,10 @@ __all__ = [
     "mapper",
     "ml_detector",
     "mrc_combiner",
+    "nary_detector",
+    "nary_encoder",
+    "ofdm_mapper",
+    "ofdm_receiver",
     "receiver",
     "ssd_deinterleaver",
     "ssd_interleaver",

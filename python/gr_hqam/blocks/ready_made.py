@@ -10,6 +10,7 @@ from gr_hqam.arguments import one_of, real, whole
 from gr_hqam.blocks import stages
 from gr_hqam.constellation import Constellation, checked
 from gr_hqam.detection import DETECTORS, LLR_METHODS
+from gr_hqam.diversity import checked_tx
 from gr_hqam.link import choose_interleaver
 
 COMPLEX = gr.sizeof_gr_complex
@@ -23,12 +24,6 @@ def connect_ports(graph: Any, source: Any, sink: Any, count: int) -> None:
     """Connects the first `count` outputs of one block to the same inputs of another."""
     for port in range(count):
         graph.connect((source, port), (sink, port))
-
-
-def _antennas(tx: int) -> int:
-    if tx not in (1, 2):
-        raise ValueError(f"tx must be 1 or 2 antennas (got {tx!r})")
-    return int(tx)
 
 
 class transmitter(gr.hier_block2):
@@ -47,7 +42,7 @@ class transmitter(gr.hier_block2):
         depth: int = 0,
         packed: bool = True,
     ) -> None:
-        tx = _antennas(tx)
+        tx = checked_tx(tx)
         layers = len(checked(constellation).layer_bits)
         ssd = choose_interleaver(constellation, interleaver, depth or tx)
         super().__init__("hqam_transmitter", signature([1] * layers), signature([COMPLEX] * tx))
@@ -86,7 +81,7 @@ class receiver(gr.hier_block2):
         scale: float = 1.0,
         symbols: bool = False,
     ) -> None:
-        tx, rx = _antennas(tx), whole("rx", rx)
+        tx, rx = checked_tx(tx), whole("rx", rx)
         layers = len(checked(constellation).layer_bits)
         ssd = choose_interleaver(constellation, interleaver, depth or tx)
         soft = one_of("detector", detector, DETECTORS + LLR_METHODS) in LLR_METHODS

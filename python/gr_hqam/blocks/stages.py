@@ -9,9 +9,11 @@ from typing import Any
 from gr_hqam import _blocks
 from gr_hqam.arguments import one_of, real, whole
 from gr_hqam.channel import Channel
+from gr_hqam.coding import DECODERS, Code, checked_code
 from gr_hqam.constellation import Constellation, checked
 from gr_hqam.detection import LLR_METHODS
 from gr_hqam.diversity import Interleaver
+from gr_hqam.nary import NaryAlamouti
 
 
 def mapper(constellation: Constellation, packed: bool = True) -> _blocks.mapper:
@@ -62,7 +64,7 @@ def alamouti_combiner(rx: int = 1, snr_db: float = 20.0) -> _blocks.combiner:
 def fading_channel(*settings: Any, **named_settings: Any) -> _blocks.fading_channel:
     """In: `tx` streams x. Out: `rx` streams y, then optionally `tx` gains for each.
 
-    It takes the arguments of Channel.
+    It takes the arguments of Channel. With several taps, each gain is a vector of them.
     """
     return _blocks.fading_channel(Channel(*settings, **named_settings))
 
@@ -94,6 +96,60 @@ def llr_demapper(
         one_of("method", method, LLR_METHODS),
         real("scale", scale),
         real("snr_db", snr_db),
+    )
+
+
+def nary_encoder(
+    constellation: Constellation, phases: int = 4, ssd: bool | None = None, packed: bool = True
+) -> _blocks.nary_encoder:
+    """In: symbols, phase layer. Out: antenna 1, antenna 2. See NaryAlamouti.
+
+    `ssd` is on by default if the constellation is rotated. The block interleaves by itself.
+    """
+    return _blocks.nary_encoder(constellation, _nary(constellation, phases, ssd), bool(packed))
+
+
+def nary_detector(
+    constellation: Constellation,
+    phases: int = 4,
+    ssd: bool | None = None,
+    rx: int = 1,
+    snr_db: float = 20.0,
+    method: str = "ml",
+    packed: bool = True,
+) -> _blocks.nary_detector:
+    """In: as `alamouti_combiner`. Out: labels, phase layer; or their LLRs, "exact" or "maxlog"."""
+    return _blocks.nary_detector(
+        constellation,
+        _nary(constellation, phases, ssd),
+        whole("rx", rx),
+        real("snr_db", snr_db),
+        one_of("method", method, ("ml", *LLR_METHODS)),
+        bool(packed),
+    )
+
+
+def _nary(constellation: Constellation, phases: int, ssd: bool | None) -> NaryAlamouti:
+    rotated = checked(constellation).is_rotated
+    return NaryAlamouti(phases, rotated if ssd is None else ssd)
+
+
+def encoder(code: Code) -> _blocks.encoder:
+    """In: data bits. Out: code bits. Both one to a byte. Zeros fill up a last frame."""
+    return _blocks.encoder(checked_code(code))
+
+
+def decoder(
+    code: Code, method: str | None = None, iterations: int = 4, early_stop: bool = True
+) -> _blocks.decoder:
+    """In: LLRs. Out: data bits. The arguments are those of `Code.decode`.
+
+    With "maxlog" or "exact", two more outputs are optional: the data bits' LLRs, and the code
+    bits' extrinsic LLRs.
+    """
+    name = one_of("decoder", method or checked_code(code).fastest_decoder, DECODERS)
+    return _blocks.decoder(
+        checked_code(code), name, whole("iterations", iterations), bool(early_stop)
     )
 
 

@@ -1,17 +1,42 @@
 """hqam ber"""
 
 import os
-from argparse import Namespace
+from argparse import Namespace, _ArgumentGroup
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from gr_hqam import results
 from gr_hqam.cli import link_options, outputs
-from gr_hqam.cli.parsing import Commands, Parser, Report, add_command, add_group, integer, number
+from gr_hqam.cli.parsing import (
+    Commands,
+    Parser,
+    Report,
+    add_command,
+    add_group,
+    integer,
+    listed,
+    number,
+)
 from gr_hqam.cli.tables import print_rates
 
 if TYPE_CHECKING:
     from gr_hqam.simulation import Run
+
+
+_OFDM_OPTIONS: list[tuple[str, Callable[[str], object], object, str]] = [
+    (
+        "receiver",
+        str,
+        "leave-one-out",
+        "perfect, pilot, pilot-aware, vbem, vbem-improved or leave-one-out",
+    ),
+    ("iterations", integer, 3, "passes of demapping and decoding"),
+    ("schedule", str, "listed", "when vbem learns from a pass: listed (as published) or fresh"),
+    ("decoder", str, "exact", "exact or maxlog"),
+    ("taps", integer, 0, "equally strong echoes; 0 lets each subcarrier fade on its own"),
+    ("carriers", integer, 128, "subcarriers"),
+    ("symbols", integer, 40, "data symbols in a frame"),
+]
 
 
 def register(commands: Commands) -> None:
@@ -21,7 +46,52 @@ def register(commands: Commands) -> None:
         "--importance", action="store_true", help="bias fades and noise, to reach low rates fast"
     )
     link_options.add_link_options(flat, sweeps=True)
+    coding = add_code_options(flat, default="none")
+    coding.add_argument(
+        "--frame-bits",
+        type=listed(integer),
+        default=1024,
+        metavar="N",
+        help="data bits in a frame of the base layer (default 1024)",
+    )
+    coding.add_argument(
+        "--decoder",
+        type=listed(str),
+        default="auto",
+        help="viterbi, maxlog or exact (default: the fastest)",
+    )
+    coding.add_argument(
+        "--iterations",
+        type=listed(integer),
+        default=4,
+        metavar="N",
+        help="of a turbo decoder (default 4)",
+    )
     add_run_options(flat, default_snr="0:30:5", default_bits="1e9")
+
+    ofdm = add_command(group, "ofdm", "simulate coded OFDM with channel estimation", run_ofdm)
+    for name, parse, default, meaning in _OFDM_OPTIONS:
+        ofdm.add_argument(
+            f"--{name}", type=listed(parse), default=default, help=f"{meaning} (default {default})"
+        )
+    ofdm.add_argument(
+        "--delay-prior",
+        action="store_true",
+        help="tell the receiver that the channel has --taps taps",
+    )
+    link_options.add_link_options(ofdm, sweeps=True, without=link_options.FLAT_ONLY)
+    add_code_options(ofdm, default="5,7")
+    add_run_options(ofdm, default_snr="8:20:2", default_bits="2e7")
+
+
+def add_code_options(parser: Parser, default: str) -> _ArgumentGroup:
+    group = parser.add_argument_group("coding (repeat an option that names a code to sweep it)")
+    examples = "5,7 or 133,171@3/4 or rsc:23,33 or turbo@1/3"
+    group.add_argument("--code", action="append", help=f"such as {examples} (default {default})")
+    group.add_argument(
+        "--refinement-code", action="append", metavar="CODE", help="(default: the same)"
+    )
+    return group
 
 
 def add_worker_options(parser: Parser) -> None:
@@ -74,9 +144,37 @@ def run_simulation(options: Namespace, simulate: Callable[["Run"], results.Docum
 
 
 def run_flat(options: Namespace) -> Report:
-    from gr_hqam.simulation import ber_flat
+    from gr_hqam.simulation import CodedLink, ber_coded, ber_flat
 
     links, snrs = link_options.links_of(options), link_options.snrs_of(options)
-    return run_simulation(
-        options, lambda run: ber_flat(links, snrs, options.seed, options.importance, run)
-    )
+    if options.code in (None, ["none"]) and not options.refinement_code:
+        return run_simulation(
+            options, lambda run: ber_flat(links, snrs, options.seed, options.importance, run)
+        )
+    if options.importance or not options.code:
+        raise ValueError(
+            "--importance is for uncoded links"
+            if options.code
+            else "--refinement-code needs --code"
+        )
+    names = ("code", "refinement_code", "frame_bits", "decoder", "iterations")
+    coded = [
+        CodedLink(link, **settings)
+        for link in links
+        for settings in link_options.combinations(options, names)
+    ]
+    return run_simulation(options, lambda run: ber_coded(coded, snrs, options.seed, run))
+
+
+def run_ofdm(options: Namespace) -> Report:
+    from gr_hqam.simulation import OfdmLink, ber_ofdm
+
+    options.code = options.code or "5,7"
+    names = ["code", "refinement_code", "delay_prior", *(option[0] for option in _OFDM_OPTIONS)]
+    links = [
+        OfdmLink(link, **settings)
+        for link in link_options.links_of(options)
+        for settings in link_options.combinations(options, names)
+    ]
+    snrs = link_options.snrs_of(options)
+    return run_simulation(options, lambda run: ber_ofdm(links, snrs, options.seed, run))

@@ -22,7 +22,7 @@ def register(commands: Commands) -> None:
     mix.add_argument("--layer", choices=_LAYERS, help="for this layer (default: all bits alike)")
     mix.add_argument("--weights", type=_pair, metavar="BASE,REFINEMENT", help="for a weighted mix")
     angle.add_argument("--plot", metavar="FILE", help="BER against angle: .png, .svg or .pdf")
-    link_options.add_link_options(angle, without=("angle", "detector"))
+    link_options.add_link_options(angle, without=("angle", "detector", "phases"))
 
     alpha = add_command(commands, "alpha", "find the spacing that serves two receivers", run_alpha)
     for layer in _LAYERS:
@@ -47,7 +47,7 @@ def register(commands: Commands) -> None:
         metavar="DEG",
         help="keep this angle (default: search)",
     )
-    link_options.add_link_options(alpha, without=("alpha", "angle", "detector", "points"))
+    link_options.add_link_options(alpha, without=("alpha", "angle", "detector", "phases", "points"))
 
 
 def _pair(text: str) -> dict[str, float]:

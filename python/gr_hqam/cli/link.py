@@ -7,7 +7,7 @@ from gr_hqam.cli import link_options
 from gr_hqam.cli.parsing import Commands, Report, add_command
 from gr_hqam.cli.tables import print_rates
 
-_LAYERS = ("base", "refinement")
+_LAYERS = ("base", "refinement", "phase")
 
 
 def register(commands: Commands) -> None:

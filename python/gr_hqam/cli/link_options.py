@@ -10,7 +10,9 @@ from gr_hqam.cli.parsing import MAX_POINTS, Parser, integer, listed, number, swe
 from gr_hqam.constellation import dvbt2_angle, published_angle
 from gr_hqam.detection import DETECTORS
 from gr_hqam.link import INTERLEAVERS, Link
+from gr_hqam.nary import PUBLISHED_ANGLE
 from gr_hqam.results import Snrs
+from gr_hqam.text_files import read_columns
 
 _NAMED_ANGLES = ("published", "dvbt2", "best")
 
@@ -41,7 +43,23 @@ OPTIONS: dict[str, tuple[Callable[[str], Any], str, str]] = {
     "block_length": (integer, "N", "symbols per fade; 0 is one per transmit antenna"),
     "doppler": (number, "F", "largest Doppler shift over the symbol rate; 0 for independent fades"),
     "detector": (str, "KIND", ", ".join(DETECTORS)),
+    "phases": (integer, "N", "N-ary Alamouti: 2, 4, 8 or 16 phases on the second antenna"),
 }
+
+
+# What only a link in flat fading has.
+FLAT_ONLY = (
+    "interleaver",
+    "depth",
+    "fading",
+    "m",
+    "k_factor",
+    "stages",
+    "block_length",
+    "doppler",
+    "detector",
+    "phases",
+)
 
 
 def add_link_options(parser: Parser, sweeps: bool = False, without: Collection[str] = ()) -> None:
@@ -53,10 +71,16 @@ def add_link_options(parser: Parser, sweeps: bool = False, without: Collection[s
             group.add_argument(
                 f"--{name.replace('_', '-')}",
                 type=listed(parse) if sweeps else parse,
-                default=default,
+                default=None if name == "tx" else default,
                 metavar=metavar,
                 help=f"{meaning} (default {default})",
             )
+    if "points" not in without:
+        group.add_argument(
+            "--points",
+            metavar="FILE.csv",
+            help="your own constellation: columns i and q, a row for each label",
+        )
 
 
 def add_snr_options(parser: Parser, default: str) -> None:
@@ -93,10 +117,18 @@ def links_of(options: argparse.Namespace) -> list[Link]:
 
 
 def make_link(settings: dict[str, Any], options: argparse.Namespace) -> Link:
+    if settings.get("tx") is None:
+        settings = {**settings, "tx": 1 if settings.get("phases", 1) == 1 else 2}
+    if getattr(options, "points", None):
+        settings = {**settings, "points": read_columns(options.points, ("i", "q")).T}
     name = settings.get("angle")
     if name not in _NAMED_ANGLES:
         return Link(**settings)
     link = Link(**{**settings, "angle": 1.0})  # Any angle that turns SSD on.
+    if name == "published" and link.nary:
+        return link.replace(angle=PUBLISHED_ANGLE)
+    if name == "published" and link.points:
+        raise ValueError("angle 'published' is for QAM; for your own points use 'best'")
     if name == "published":
         return link.replace(angle=published_angle(link.order, link.alpha))
     if name == "dvbt2":

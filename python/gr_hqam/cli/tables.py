@@ -26,6 +26,8 @@ def print_rates(points: Sequence[dict[str, Any]]) -> None:
         _rate_row(point, name, layer) for point in points for name, layer in point["layers"].items()
     ]
     headings = list(dict.fromkeys(heading for row in rows for heading in row))
+    rates = dict.fromkeys(f"{point['rate']:.4g}" for point in points)
+    print(f"Rate: {', '.join(rates)} bits per channel use")
     print_table(headings, ([row.get(heading, "") for heading in headings] for row in rows))
 
 

@@ -56,7 +56,7 @@ def with_ssd(link: Link) -> Link:
     if link.interleaver == "none":
         raise ValueError("interleaver 'none' makes every angle as good as any other")
     scheme = "swap" if link.interleaver == "auto" else link.interleaver
-    return link.replace(interleaver=scheme, detector="ml")
+    return link.replace(interleaver=scheme, detector="ml", phases=1)
 
 
 def local_minima(values: Reals, count: int) -> Indices:

@@ -6,8 +6,10 @@
 ['precision', 'precision']
 """
 
+from gr_hqam.simulation.coded import CodedLink, ber_coded
 from gr_hqam.simulation.engine import Run, simulate
 from gr_hqam.simulation.flat import ber_flat
+from gr_hqam.simulation.ofdm import OfdmLink, ber_ofdm
 from gr_hqam.simulation.trial import Trial
 
-__all__ = ["Run", "Trial", "ber_flat", "simulate"]
+__all__ = ["CodedLink", "OfdmLink", "Run", "Trial", "ber_coded", "ber_flat", "ber_ofdm", "simulate"]

@@ -3,9 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from gr_hqam import _kernels, results
@@ -15,7 +14,7 @@ from gr_hqam.estimates import Tally
 from gr_hqam.link import Link
 from gr_hqam.simulation.engine import Run, simulate
 from gr_hqam.simulation.importance import ImportanceTrial
-from gr_hqam.simulation.trial import Tallies, added
+from gr_hqam.simulation.trial import Tallies, added, keep_freed_memory
 
 # Symbols times paths in one pass through the kernels: few enough to stay in the cache.
 _CHUNK = 1 << 14
@@ -46,21 +45,13 @@ def carry(
     return (ssd._deinterleave(z), ssd._deinterleave(w)) if ssd else (z, w)
 
 
-@cache
-def keep_freed_memory() -> None:
-    """Once glibc has freed a large block, it stops handing small ones back to the system.
-
-    Otherwise every chunk would pay for page faults.
-    """
-    np.empty(24 << 20, np.uint8)
-
-
 @dataclass(frozen=True)
 class FlatTrial:
     link: Link
     snr_db: float
     seed: int
     counts_frames = False
+    step_units = 1
 
     @property
     def unit_symbols(self) -> int:
@@ -94,7 +85,7 @@ class FlatTrial:
             total = added(
                 total,
                 {
-                    layer: Tally.of_frames(np.array([part.errors]), part.bits)
+                    layer: Tally(part.bits, 1, part.errors, part.errors, part.errors**2)
                     for layer, part in parts.items()
                 },
             )
@@ -102,12 +93,11 @@ class FlatTrial:
 
     def _tally(self, start: int, size: int, step: int, group: int) -> Tallies:
         link, channel = self.link, self.link.channel(self.snr_db, self.seed)
-        masks = link.constellation.layer_masks
         errors, squares = dict.fromkeys(link.layer_bits, 0), dict.fromkeys(link.layer_bits, 0)
         for position in range(start, start + size, step):
-            sent, received = self._send(channel, position, min(step, start + size - position))
-            for layer, mask in masks.items():
-                counts = _kernels.count_errors(sent, received, mask, group)
+            count = min(step, start + size - position)
+            for layer, sent, received, mask in self._send(channel, position, count):
+                counts = _kernels.count_errors(sent, received, mask, group * sent.size // count)
                 errors[layer] += counts[0]
                 squares[layer] += counts[1]
         frames = size // link.frame_symbols
@@ -116,13 +106,30 @@ class FlatTrial:
             for layer, bits in link.layer_bits.items()
         }
 
-    def _send(self, channel: Channel, position: int, count: int) -> tuple[Labels, Labels]:
-        constellation = self.link.constellation
+    def _send(
+        self, channel: Channel, position: int, count: int
+    ) -> list[tuple[str, Labels, Labels, int]]:
+        """For each layer: the labels sent, those received, and the layer's bits in them."""
+        link, constellation = self.link, self.link.constellation
         # The bits above a label's are ignored by the mapper, and masked when errors are counted.
         width = 1 if constellation.bits <= 8 else 2
         sent = _kernels.random_bytes(self.seed, 0, width * position, width * count).view(
             f"u{width}"
         )
         symbols = _kernels.modulate(constellation, sent)
-        z, w = carry(self.link, channel, self.snr_db, symbols, position)
-        return sent, _kernels.detect(constellation, z, w, self.link.detector)
+        extra: list[tuple[str, Labels, Labels, int]] = []
+        if link.nary:
+            phases = _kernels.random_bytes(
+                self.seed, 1, position // link.frame_symbols, count // link.frame_symbols
+            )
+            y, h = channel._run(link.nary._encode(symbols, phases), position)
+            received, received_phases = link.nary._detect(constellation, y, h, self.snr_db)
+            extra = [("phase", phases, received_phases, link.phases - 1)]
+        else:
+            z, w = carry(link, channel, self.snr_db, symbols, position)
+            received = _kernels.detect(constellation, z, w, link.detector)
+        return [(layer, sent, received, mask) for layer, mask in self._masks.items()] + extra
+
+    @cached_property
+    def _masks(self) -> dict[str, int]:
+        return self.link.constellation.layer_masks

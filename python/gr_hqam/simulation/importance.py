@@ -38,10 +38,13 @@ class ImportanceTrial:
     snr_db: float
     seed: int
     counts_frames = False
+    step_units = 1
 
     def __post_init__(self) -> None:
         if self.link.fading == "cascaded" and not gamma_shape(self.link):
             raise ValueError("importance needs Nakagami, Rician or no fading (got cascaded)")
+        if self.link.nary:
+            raise ValueError("importance has no biased distribution for N-ary Alamouti")
 
     @property
     def unit_bits(self) -> int:

@@ -70,8 +70,9 @@ class Point:
 
     def _batch_size(self, first: int) -> int:
         """Small at first, so that an easy point stops soon, and then a quarter of what is done."""
-        largest = self.trial.batch_units
-        return max(min(max(first // 4, largest // 512), largest, self._max_units - first), 1)
+        largest, step = self.trial.batch_units, self.trial.step_units
+        size = min(max(first // 4, largest // 512), largest)
+        return min(max(size // step, 1) * step, self._max_units - first)
 
     def _judge(self) -> None:
         width = 0.0

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -35,7 +35,7 @@ def send_files(
         check_outputs(targets.values(), files.values())
         received = {layer: stack.enter_context(replacing(path)) for layer, path in targets.items()}
         point = send_streams(link, sent, received, snr_db, seed)
-    return results.document("link", {**link.config(), "rate": link.rate, "seed": seed}, [point])
+    return results.document("link", {**link.config(), "seed": seed}, [point])
 
 
 def send_streams(
@@ -55,21 +55,44 @@ def send_streams(
     frames = -(-max(layer.frames for layer in layers.values()) // block) * block
 
     graph = Flowgraph("hqam link")
-    scheme, depth = (link.ssd.scheme, link.ssd.depth) if link.ssd else ("none", 0)
-    transmitter = blocks.transmitter(link.constellation, link.tx, scheme, depth)
     channel = blocks.fading_channel(snr_db, seed=seed, **link.channel_settings())
-    receiver = blocks.receiver(
-        link.constellation, link.tx, link.rx, snr_db, scheme, depth, detector=link.detector
+    transmitter, receiver, inputs, outputs = (_nary_ends if link.nary else _ends)(
+        graph, link, snr_db
     )
     connect_ports(graph, transmitter, channel, link.tx)
     connect_ports(graph, channel, receiver, link.rx + link.rx * link.tx)
-    for port, layer in enumerate(layers.values()):
+    for layer, entry, way_out in zip(layers.values(), inputs, outputs, strict=True):
         layer.pad_to(frames)
-        graph.connect(graph.source(np.uint8, layer.fill), (transmitter, port))
-        graph.connect((receiver, port), graph.sink(np.uint8, layer.take))
+        graph.connect(graph.source(np.uint8, layer.fill), entry)
+        graph.connect(way_out, graph.sink(np.uint8, layer.take))
     graph.run_to_end()
     rates = {name: counted(layer.tally(), link.burst_bits(name)) for name, layer in layers.items()}
     return results.point(snr_db, link.snr_over_ebn0_db, rates)
+
+
+# The blocks on either side of the channel, and the ports at which each layer enters and leaves.
+_Ends = tuple[Any, Any, list[Any], list[Any]]
+
+
+def _ends(graph: Flowgraph, link: Link, snr_db: float) -> _Ends:
+    scheme, depth = (link.ssd.scheme, link.ssd.depth) if link.ssd else ("none", 0)
+    transmitter = blocks.transmitter(link.constellation, link.tx, scheme, depth)
+    receiver = blocks.receiver(
+        link.constellation, link.tx, link.rx, snr_db, scheme, depth, detector=link.detector
+    )
+    ports = range(len(link.layer_bits))
+    return transmitter, receiver, [(transmitter, k) for k in ports], [(receiver, k) for k in ports]
+
+
+def _nary_ends(graph: Flowgraph, link: Link, snr_db: float) -> _Ends:
+    scheme = (link.constellation, link.phases, link.ssd is not None)
+    mapper, splitter = blocks.mapper(link.constellation), blocks.layer_splitter(link.constellation)
+    encoder, detector = blocks.nary_encoder(*scheme), blocks.nary_detector(*scheme, link.rx, snr_db)
+    graph.connect(mapper, encoder)
+    graph.connect(detector, splitter)
+    ports = range(len(link.constellation.layer_bits))
+    inputs, outputs = [(mapper, k) for k in ports], [(splitter, k) for k in ports]
+    return encoder, detector, [*inputs, (encoder, 1)], [*outputs, (detector, 1)]
 
 
 class _Layer:
@@ -150,7 +173,8 @@ def _open_file(path: PathLike) -> BinaryIO:
 def _check_layers(link: Link, sent: Mapping[str, BinaryIO]) -> None:
     for layer, stream in sent.items():
         if layer not in link.layer_bits and stream.seek(0, os.SEEK_END):
+            cure = "give phases" if layer == "phase" else "give fewer base bits"
             raise ValueError(
-                f"{layer} has a file, but this link only has bits for: {', '.join(link.layer_bits)}"
-                f" ({link.base_bits} of {link.constellation.bits} bits are base bits)"
+                f"{layer} has a file, but this link only has bits for: "
+                f"{', '.join(link.layer_bits)}; {cure}"
             )

@@ -37,11 +37,9 @@ class PairSum:
 
     def rates(self, snr: float, log_transform: Transform, shared: float) -> Reals:
         """`shared` is the fraction of symbols whose two axes fade together."""
-        x_i, x_q = (
-            np.outer(snr / 4 * part**2, _STRETCH)
-            for part in (self.differences.real, self.differences.imag)
-        )
-        integrand = np.zeros(x_i.shape)
+        x_i: Reals = snr / 4 * self.differences.real[:, None] ** 2 * _STRETCH
+        x_q: Reals = snr / 4 * self.differences.imag[:, None] ** 2 * _STRETCH
+        integrand: Reals = np.zeros(x_i.shape)
         if shared > 0:
             integrand += shared * np.exp(log_transform(x_i + x_q))
         if shared < 1:
@@ -98,6 +96,14 @@ def nearest_neighbours(constellation: Constellation) -> PairSum:
     one_base_bit = np.isclose(weights[0] * constellation.order * constellation.base_bits, 1)
     kept[0] += weights[0] / 2 * (one_base_bit & (columns == 1) & (rows == 1))
     return _merged(differences, kept)
+
+
+def uniform_neighbours(constellation: Constellation) -> PairSum:
+    """Sibanda and Xu's formula for uniform QAM: one wrong bit for each neighbour, over all bits."""
+    inner = 1 - constellation.order**-0.5
+    gap = 2 * np.abs(constellation.levels[0]).min()
+    weights = np.array([[4 * inner, 4 * inner**2]]) / constellation.bits
+    return PairSum(gap * np.array([1, 1 + 1j]), weights)
 
 
 def slicer_errors(constellation: Constellation) -> PairSum:

@@ -17,7 +17,12 @@ from gr_hqam.theory.costs import operation_counts
 from gr_hqam.theory.fading import gamma_shape, log_transform, shared_fraction
 
 METHODS = ("exact", "union", "nearest")
-KINDS = {"exact": "exact", "union": "upper bound", "nearest": "approximation"}
+_KINDS = {"exact": "exact", "union": "upper bound", "nearest": "approximation"}
+_NARY_KINDS = {
+    "exact": "lower bound, with the phase known",
+    "union": "union bound, with the phase known",
+    "nearest": "published approximate lower bound, with the phase known",
+}
 
 Curve = Callable[[float], Reals]
 """From an SNR in dB to the rate of each layer."""
@@ -27,10 +32,13 @@ def ber(link: Link, snr_db: ArrayLike, method: str = "exact") -> dict[str, Reals
     """Each layer's BER with ML detection, in the shape of `snr_db`.
 
     `method` is "exact", "union" (an upper bound) or "nearest" (the published approximation).
+
+    For N-ary Alamouti the phase is taken as known, as in its source, so "exact" is a lower bound.
+    "nearest" is then that source's formula, for all QAM bits together, as the layer "qam".
     """
     snrs = as_reals("snr_db", snr_db)
     curve = rate_curve(link, method)
-    layers = link.constellation.layer_bits
+    layers = _layers(link, method)
     rates = np.array([curve(snr) for snr in snrs.ravel()]).reshape(snrs.size, len(layers))
     return {layer: rates[:, k].reshape(snrs.shape)[()] for k, layer in enumerate(layers)}
 
@@ -38,8 +46,12 @@ def ber(link: Link, snr_db: ArrayLike, method: str = "exact") -> dict[str, Reals
 def required_snr(link: Link, target_ber: float, method: str = "exact") -> dict[str, float]:
     """The Es/N0 in dB at which each layer reaches the target; infinite if it is past 300 dB."""
     curve = rate_curve(link, method)
-    layers = enumerate(link.constellation.layer_bits)
+    layers = enumerate(_layers(link, method))
     return {layer: solve_snr(curve, np.eye(len(curve(0)))[k], target_ber) for k, layer in layers}
+
+
+def _layers(link: Link, method: str) -> list[str]:
+    return ["qam"] if link.nary and method == "nearest" else list(link.constellation.layer_bits)
 
 
 def solve_snr(curve: Curve, weights: Reals, target_ber: float) -> float:
@@ -75,6 +87,8 @@ def curves(
         snr_db = snrs.of(link)
         columns = {"ber": ber(link, snr_db, method)}
         if with_capacity:
+            if link.nary:
+                raise ValueError("capacity is not calculated for N-ary Alamouti")
             columns["capacity"] = capacity(link, snr_db)
         for k, snr in enumerate(snr_db):
             layers = {
@@ -89,7 +103,8 @@ def curves(
         if with_costs:
             costs.append({"sweep": sweep, "detectors": operation_counts(link)})
     extras = {name: rows for name, rows in (("required", needs), ("costs", costs)) if rows}
-    config |= {"method": method, "kind": KINDS[method]}
+    kinds = [(_NARY_KINDS if link.nary else _KINDS)[method] for link in links]
+    config |= {"method": method, "kind": "; ".join(dict.fromkeys(kinds))}
     return results.document("theory", config, points) | extras
 
 
@@ -106,7 +121,10 @@ def rate_curve(link: Link, method: str) -> Curve:
         return pair_curve(link, pairs.union_bound(constellation))
     if not constellation.is_square:
         raise ValueError("method 'nearest' needs square QAM; 'exact' and 'union' take any points")
-    return pair_curve(link, pairs.nearest_neighbours(constellation))
+    if link.nary and link.alpha != 1:
+        raise ValueError("method 'nearest' is published for uniform QAM only in N-ary Alamouti")
+    formula = pairs.uniform_neighbours if link.nary else pairs.nearest_neighbours
+    return pair_curve(link, formula(constellation))
 
 
 def pair_curve(link: Link, unrotated: pairs.PairSum, angle: float | None = None) -> Curve:

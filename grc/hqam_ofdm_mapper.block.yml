@@ -1,0 +1,39 @@
+id: hqam_ofdm_mapper
+label: OFDM Frame Mapper
+category: '[HQAM]/OFDM'
+flags: [python]
+
+parameters:
+-   id: frame
+    label: Frame
+    dtype: raw
+    default: frame
+
+inputs:
+-   label: base
+    domain: stream
+    dtype: byte
+-   label: refinement
+    domain: stream
+    dtype: byte
+    hide: ${ len(getattr(frame, 'codes', 'br')) < 2 }
+
+outputs:
+-   label: cells
+    domain: stream
+    dtype: complex
+    multiplicity: ${ getattr(frame, 'tx', 1) }
+
+asserts:
+- ${ isinstance(frame, gr_hqam.ofdm.Frame) }
+
+templates:
+    imports: import gr_hqam
+    make: gr_hqam.blocks.ofdm_mapper(${frame})
+
+documentation: |-
+    Encodes, interleaves and maps each layer's bits, one to a byte, and adds the pilots. The
+    cells of each antenna come out symbol by symbol, ready for Stream to Vector and an inverse
+    FFT. Zeros fill up a last frame.
+
+file_format: 1

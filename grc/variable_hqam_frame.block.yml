@@ -1,0 +1,57 @@
+id: variable_hqam_frame
+label: HQAM OFDM Frame
+category: '[HQAM]/OFDM'
+flags: [show_id, python]
+
+parameters:
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: constellation
+-   id: base_code
+    label: Base Code
+    dtype: string
+    default: 5,7
+-   id: refinement_code
+    label: Refinement Code
+    dtype: string
+    default: 5,7
+-   id: carriers
+    label: Subcarriers
+    dtype: int
+    default: '128'
+-   id: symbols
+    label: Data Symbols
+    dtype: int
+    default: '40'
+-   id: tx
+    label: Transmit Antennas
+    dtype: int
+    default: '1'
+    options: ['1', '2']
+    option_labels: ['1', 2 (Alamouti)]
+-   id: ssd
+    label: SSD
+    dtype: enum
+    default: None
+    options: [None, 'True', 'False']
+    option_labels: [If rotated, 'On', 'Off']
+
+value: "${ gr_hqam.ofdm.Frame(constellation, {'base': base_code, 'refinement': refinement_code}, carriers, symbols, tx, {'None': None, 'True': True, 'False': False}[str(ssd)]) }"
+
+templates:
+    imports: import gr_hqam
+    var_make: |-
+        self.${id} = ${id} = gr_hqam.ofdm.Frame(
+            ${constellation}, {'base': ${base_code}, 'refinement': ${refinement_code}},
+            ${carriers}, ${symbols}, ${tx}, ${ssd})
+
+documentation: |-
+    The layout that the OFDM Frame Mapper and the Iterative OFDM Receiver share: one pilot
+    symbol for each transmit antenna, and then the data symbols. Each layer is one interleaved
+    codeword. SSD sends Q half the subcarriers away from I.
+
+    A name is 5,7 or 133,171 (feed-forward, octal), rsc:23,33 (recursive, feedback first) or
+    turbo. Add @2/3, @3/4, @5/6 or @7/8 to puncture, or @1/3 for the whole turbo code.
+
+file_format: 1

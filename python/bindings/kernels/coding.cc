@@ -1,0 +1,49 @@
+#include "hqam/coding.h"
+
+#include "arrays.h"
+
+namespace hqam::bindings {
+namespace {
+
+thread_local Workspace workspace;
+
+std::vector<int32_t> listed(const Array<int32_t>& array) {
+    return {array.data(), array.data() + array.size()};
+}
+
+}  // namespace
+
+void bind_coding(py::module_& module) {
+    module.def("trellis_memory", [](const std::vector<int64_t>& generators, int64_t feedback) {
+        return Trellis::from_polynomials(generators, feedback).memory;
+    });
+    py::class_<Code>(module, "Code")
+        .def(py::init([](const std::vector<int64_t>& generators, int64_t feedback,
+                         int64_t data_bits, bool terminated, const Array<int32_t>& sent,
+                         const Array<int32_t>& permutation) {
+            return Code(Trellis::from_polynomials(generators, feedback), data_bits, terminated,
+                        listed(sent), listed(permutation));
+        }))
+        .def_property_readonly("data_bits", &Code::data_bits)
+        .def_property_readonly("code_bits", &Code::code_bits)
+        .def_property_readonly("is_turbo", &Code::is_turbo)
+        .def("_encode",
+             [](const Code& code, const Array<uint8_t>& data) {
+                 auto coded = empty<uint8_t>(data.size() / code.data_bits(), code.code_bits());
+                 unlocked(encode, code, reading(data), writing(coded), workspace);
+                 return coded;
+             })
+        .def("_decode", [](const Code& code, const Array<float>& llrs, std::string_view method,
+                           int64_t iterations, bool early_stop, bool soft) {
+            const size_t frames = llrs.size() / code.code_bits();
+            auto bits = empty<uint8_t>(frames, code.data_bits());
+            auto posteriors = empty<float>(soft ? frames : 0, code.data_bits());
+            auto extrinsics = empty<float>(soft ? frames : 0, code.code_bits());
+            unlocked(decode, code, DecoderSettings(code, method, iterations, early_stop),
+                     reading(llrs),
+                     Decoded{writing(bits), writing(posteriors), writing(extrinsics)}, workspace);
+            return py::make_tuple(bits, posteriors, extrinsics);
+        });
+}
+
+}  // namespace hqam::bindings

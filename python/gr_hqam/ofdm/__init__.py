@@ -1,0 +1,16 @@
+"""Coded layers on OFDM cells, and receivers that learn the channel from the data.
+
+>>> import numpy as np
+>>> from gr_hqam import Constellation, ofdm
+>>> frame = ofdm.Frame(Constellation(16, alpha=2), codes="5,7")
+>>> bits = {layer: np.ones((1, size), np.uint8) for layer, size in frame.data_bits.items()}
+>>> heard = ofdm.Receiver(frame).receive(0.5j * frame.transmit(bits))
+>>> bool(heard.bits["refinement"].all()), complex(heard.channel.mean().round(2))
+(True, 0.5j)
+"""
+
+from gr_hqam.ofdm.frame import Frame
+from gr_hqam.ofdm.prior import DelayPrior
+from gr_hqam.ofdm.receiver import RECEIVERS, Receiver, Reception
+
+__all__ = ["RECEIVERS", "DelayPrior", "Frame", "Receiver", "Reception"]

@@ -1,0 +1,106 @@
+"""A frame of coded cells: its layout, and its transmitter."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gr_hqam import _kernels
+from gr_hqam.arguments import Samples, at_least
+from gr_hqam.coding import Code
+from gr_hqam.constellation import Constellation, checked
+from gr_hqam.diversity import Interleaver, checked_tx
+from gr_hqam.randomness import random_bytes
+
+MAX_CELLS = 1 << 18
+
+
+class Frame:
+    """`tx` pilot symbols and then `symbols` data symbols, on `carriers` subcarriers.
+
+    Each layer is one codeword, interleaved over the whole frame. `codes` names one Code for all
+    layers, or one for each. Alamouti works on two consecutive symbols of a subcarrier, pilots too,
+    which makes the antennas' pilots orthogonal. With `ssd`, which is on by default for a rotated
+    constellation, Q is sent half the subcarriers away from I.
+    """
+
+    def __init__(
+        self,
+        constellation: Constellation,
+        codes: str | Mapping[str, str] = "5,7",
+        carriers: int = 128,
+        symbols: int = 40,
+        tx: int = 1,
+        ssd: bool | None = None,
+    ) -> None:
+        self.constellation = checked(constellation)
+        self.carriers, self.symbols = (
+            at_least("carriers", carriers, 1),
+            at_least("symbols", symbols, 1),
+        )
+        self.tx = checked_tx(tx)
+        self.cells = self.carriers * self.symbols
+        with_ssd = constellation.is_rotated if ssd is None else bool(ssd)
+        if self.cells > MAX_CELLS:
+            raise ValueError(f"a frame may have {MAX_CELLS} data cells (got {self.cells})")
+        if self.symbols % self.tx:
+            raise ValueError(f"symbols must be even for Alamouti (got {symbols})")
+        if with_ssd and self.carriers % 2:
+            raise ValueError(f"carriers must be even for SSD (got {carriers})")
+        self.ssd = Interleaver(self.cells // 2) if with_ssd else None
+
+        widths = constellation.layer_bits
+        names = dict.fromkeys(widths, codes) if isinstance(codes, str) else codes
+        if not isinstance(names, Mapping) or not set(widths) <= set(names):
+            raise ValueError(f"codes must be a name, or one for each of {', '.join(widths)}")
+        self.codes = {
+            layer: Code(names[layer], code_bits=width * self.cells, interleaver_seed=number)
+            for number, (layer, width) in enumerate(widths.items())
+        }
+        self.data_bits = {layer: code.data_bits for layer, code in self.codes.items()}
+
+        # Unit-energy QPSK with a fixed random pattern, so that a pilot symbol has no large peak.
+        turns = random_bytes(self.carriers * self.tx, seed=0, stream=2) & 3
+        self.pilots: Samples = np.array([1, 1j, -1, -1j], np.complex64)[turns].reshape(-1, self.tx)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The OFDM symbols, pilots included, and the subcarriers."""
+        return self.tx + self.symbols, self.carriers
+
+    def transmit(self, bits: Mapping[str, ArrayLike]) -> Samples:
+        """Cells of shape (frames, tx, *shape), from each layer's bits, a row to a frame."""
+        if set(bits) != set(self.codes):
+            raise ValueError(f"bits must have the layers {', '.join(self.codes)}")
+        coded = [
+            code.encode(bits[layer]).reshape(-1, code.code_bits)
+            for layer, code in self.codes.items()
+        ]
+        frames = len(coded[0])
+        if len(coded[-1]) != frames:
+            raise ValueError(
+                f"the layers must fill as many frames (got {frames} and {len(coded[-1])})"
+            )
+        refinement = coded[1] if len(coded) > 1 else coded[0][:0]
+        labels = _kernels.merge_layers(
+            self.constellation, coded[0], refinement, False, frames * self.cells
+        )
+        points = _kernels.modulate(self.constellation, labels)
+        if self.ssd:
+            points = self.ssd._interleave(points)
+
+        # Time runs fastest here, so that the two slots of an Alamouti block are neighbours.
+        cells = np.empty((frames, *self.shape[::-1]), np.complex64)
+        cells[..., : self.tx] = self.pilots
+        cells[..., self.tx :] = points.reshape(frames, self.carriers, self.symbols)
+        antennas = _kernels.alamouti_encode(cells) if self.tx == 2 else cells
+        return np.ascontiguousarray(antennas.reshape(self.tx, *cells.shape).transpose(1, 0, 3, 2))
+
+    def __repr__(self) -> str:
+        return f"Frame({self.symbols} symbols x {self.carriers} carriers, {self.data_bits})"
+
+
+def checked_frame(frame: object) -> Frame:
+    if isinstance(frame, Frame):
+        return frame
+    raise ValueError(f"frame must be a gr_hqam.ofdm.Frame (got {type(frame).__name__})")
