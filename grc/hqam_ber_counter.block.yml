@@ -38,8 +38,9 @@ templates:
 
 documentation: |-
     Compares one layer as sent and as received; use one for each layer. The output is the
-    running bit error rate, once per byte, for a QT GUI Number Sink. It forgets with a time
-    constant of Memory bits, so that it follows a slider; 0 never forgets.
+    running bit error rate, once per byte, for a QT GUI Number Sink. Give each counter its own
+    sink: one sink reads its inputs in step, which stalls layers of different rates. It forgets
+    with a time constant of Memory bits, so that it follows a slider; 0 never forgets.
 
     From Python or a Function Probe, errors(), bits() and ber() give the totals since reset().
 

@@ -54,7 +54,7 @@ __all__ = [
 ]
 
 # These load GNU Radio or SciPy, so they wait until they are first used.
-_SUBPACKAGES = ("blocks", "design", "ofdm", "simulation", "studies", "theory")
+_SUBPACKAGES = ("blocks", "design", "modem", "ofdm", "simulation", "studies", "theory")
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -91,7 +91,8 @@ def test_the_symbol_port_follows_the_last_layer(platform):
 
 
 def test_every_block_has_an_entry():
-    assert {f"hqam_{name}" for name in hq.blocks.__all__} == set(KEYS) - set(VARIABLES.values())
+    names = [*hq.blocks.__all__, "modem_transmitter", "modem_receiver"]
+    assert {f"hqam_{name}" for name in names} == set(KEYS) - set(VARIABLES.values())
 
 
 @pytest.mark.parametrize(

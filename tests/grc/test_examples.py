@@ -86,3 +86,11 @@ for snr_db in (0, 60):
     noisy, clean = drive(compiled, name, steps)
     assert min(noisy) > 0.01
     assert max(clean) == 0
+
+
+def test_the_file_loopback_carries_both_files(compiled, rng):
+    files = {"base": rng.bytes(20_000), "refinement": rng.bytes(7000)}
+    for name, data in files.items():
+        (compiled / f"{name}.bin").write_bytes(data)
+    subprocess.run([sys.executable, "hqam_file_loopback.py"], cwd=compiled, check=True, timeout=60)
+    assert {name: (compiled / f"{name}.out").read_bytes() for name in files} == files

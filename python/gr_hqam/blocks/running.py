@@ -4,10 +4,16 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from gnuradio import gr
 from numpy.typing import NDArray
 
 WORK_DONE = -1
+
+
+def enlarge_buffers(block: Any, ports: int, items: int) -> None:
+    for port in range(ports):  # The call for all ports at once prints a message.
+        block.set_min_output_buffer(port, items)
 
 
 class Flowgraph(gr.top_block):
@@ -30,7 +36,16 @@ class Flowgraph(gr.top_block):
 
         return self._add([dtype], [], work)
 
-    def run_to_end(self) -> None:
+    def stage(self, inputs: int, outputs: int, work: Callable[..., int]) -> Any:
+        """A source or a sink of several complex streams. `work` gets the block and its buffers."""
+
+        def call(sources: list[NDArray[Any]], targets: list[NDArray[Any]]) -> int:
+            return work(block, sources or targets)
+
+        block = self._add([np.complex64] * inputs, [np.complex64] * outputs, call)
+        return block
+
+    def run_to_end(self, until: Callable[[], bool] = lambda: False) -> None:
         """Unlike `run`, this does not swallow Ctrl-C or an exception in a source or sink."""
         self.start()
         finished = threading.Event()
@@ -41,7 +56,7 @@ class Flowgraph(gr.top_block):
 
         threading.Thread(target=wait, daemon=True).start()
         try:
-            while not finished.wait(0.05) and not self._errors:
+            while not finished.wait(0.05) and not self._errors and not until():
                 pass
         finally:
             self.stop()

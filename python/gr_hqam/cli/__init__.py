@@ -8,9 +8,10 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import BinaryIO
 
 from gr_hqam import __version__
-from gr_hqam.cli import ber, demo, design, grc, link, plot, theory
+from gr_hqam.cli import ber, demo, design, grc, link, modem, plot, theory
 from gr_hqam.cli.parsing import Parser, Report, add_group
 
 _FLAG_NAMES = {"snr_db": "snr"}
@@ -20,8 +21,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = Namespace()
     try:
         options = _make_parser().parse_args(arguments)
-        with _stdout_reserved():
+        with _stdout_reserved() as options.stdout:
             report: Report = options.run(options)
+            if report.beside_data:
+                report.show()
+                return report.status
         if options.json:
             print(json.dumps(report.document, indent=1, allow_nan=False))
         else:
@@ -47,7 +51,7 @@ def _make_parser() -> Parser:
     parser = Parser(prog="hqam", description="Hierarchical QAM with diversity, for GNU Radio.")
     parser.add_argument("--version", action="version", version=f"hqam {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (demo, link, theory, ber, plot):
+    for command in (demo, link, modem, theory, ber, plot):
         command.register(commands)
     designs = add_group(commands, "design", "choose a link's parameters")
     design.register(designs)
@@ -56,17 +60,16 @@ def _make_parser() -> Parser:
 
 
 @contextmanager
-def _stdout_reserved() -> Iterator[None]:
-    """Sends what libraries print, C++ ones too, to standard error."""
+def _stdout_reserved() -> Iterator[BinaryIO]:
+    """Sends all that is printed, by C++ too, to standard error. Yields the real output."""
     sys.stdout.flush()
-    saved = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        sys.stdout.flush()
-        os.dup2(saved, 1)
-        os.close(saved)
+    with os.fdopen(os.dup(1), "wb") as saved:
+        os.dup2(2, 1)
+        try:
+            yield saved
+        finally:
+            sys.stdout.flush()
+            os.dup2(saved.fileno(), 1)
 
 
 def _discard_stdout() -> None:

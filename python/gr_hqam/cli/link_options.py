@@ -62,12 +62,14 @@ FLAT_ONLY = (
 )
 
 
-def add_link_options(parser: Parser, sweeps: bool = False, without: Collection[str] = ()) -> None:
+def add_link_options(
+    parser: Parser, sweeps: bool = False, without: Collection[str] = (), defaults: object = Link
+) -> None:
     title = "link options" + (" (a comma list sweeps any of them)" if sweeps else "")
     group = parser.add_argument_group(title)
     for name, (parse, metavar, meaning) in OPTIONS.items():
         if name not in without:
-            default = getattr(Link, name)
+            default = getattr(defaults, name, getattr(Link, name))
             group.add_argument(
                 f"--{name.replace('_', '-')}",
                 type=listed(parse) if sweeps else parse,

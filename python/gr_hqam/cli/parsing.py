@@ -23,6 +23,8 @@ class Report(NamedTuple):
     show: Callable[[], None]
     """Prints the document for a person."""
     status: int = 0
+    beside_data: bool = False
+    """Standard output has carried data, so the report goes to standard error."""
 
 
 class Parser(argparse.ArgumentParser):

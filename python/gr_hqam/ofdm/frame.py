@@ -15,13 +15,19 @@ from gr_hqam.randomness import random_bytes
 MAX_CELLS = 1 << 18
 
 
+def quarter_turns(count: int, stream: int) -> Samples:
+    """Unit-energy QPSK in a fixed random pattern, so that a symbol of pilots has no large peak."""
+    return np.array([1, 1j, -1, -1j], np.complex64).take(random_bytes(count, 0, stream) & 3)
+
+
 class Frame:
     """`tx` pilot symbols and then `symbols` data symbols, on `carriers` subcarriers.
 
     Each layer is one codeword, interleaved over the whole frame. `codes` names one Code for all
     layers, or one for each. Alamouti works on two consecutive symbols of a subcarrier, pilots too,
     which makes the antennas' pilots orthogonal. With `ssd`, which is on by default for a rotated
-    constellation, Q is sent half the subcarriers away from I.
+    constellation, Q is sent half the subcarriers away from I. A layer takes as much data as
+    fits, unless `data_bits` says less.
     """
 
     def __init__(
@@ -32,6 +38,7 @@ class Frame:
         symbols: int = 40,
         tx: int = 1,
         ssd: bool | None = None,
+        data_bits: Mapping[str, int] | None = None,
     ) -> None:
         self.constellation = checked(constellation)
         self.carriers, self.symbols = (
@@ -54,14 +61,12 @@ class Frame:
         if not isinstance(names, Mapping) or not set(widths) <= set(names):
             raise ValueError(f"codes must be a name, or one for each of {', '.join(widths)}")
         self.codes = {
-            layer: Code(names[layer], code_bits=width * self.cells, interleaver_seed=number)
+            layer: Code(names[layer], (data_bits or {}).get(layer), width * self.cells, number)
             for number, (layer, width) in enumerate(widths.items())
         }
         self.data_bits = {layer: code.data_bits for layer, code in self.codes.items()}
 
-        # Unit-energy QPSK with a fixed random pattern, so that a pilot symbol has no large peak.
-        turns = random_bytes(self.carriers * self.tx, seed=0, stream=2) & 3
-        self.pilots: Samples = np.array([1, 1j, -1, -1j], np.complex64)[turns].reshape(-1, self.tx)
+        self.pilots = quarter_turns(self.carriers * self.tx, stream=2).reshape(-1, self.tx)
 
     @property
     def shape(self) -> tuple[int, int]:

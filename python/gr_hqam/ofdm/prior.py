@@ -39,12 +39,12 @@ class IndependentPrior:
 
 
 class DelayPrior:
-    """The channel is `taps` equally strong echoes, 0 to `taps` - 1 samples late.
+    """The channel is `taps` equally strong echoes, a sample apart from `first_tap` on.
 
     `frequencies` are those of the subcarriers, in cycles per sample.
     """
 
-    def __init__(self, taps: int, frequencies: ArrayLike) -> None:
+    def __init__(self, taps: int, frequencies: ArrayLike, first_tap: int = 0) -> None:
         places = flat("frequencies", as_reals("frequencies", frequencies))
         if (
             at_least("taps", taps, 1) * places.size > MAX_SIZE
@@ -55,7 +55,9 @@ class DelayPrior:
                 f"taps times the finite frequencies must be 1 to {MAX_SIZE} (got {taps} taps)"
             )
         self.carriers = places.size
-        response = np.exp(-2j * np.pi * np.outer(places, np.arange(taps))) / np.sqrt(taps)
+        response = np.exp(-2j * np.pi * np.outer(places, first_tap + np.arange(taps))) / np.sqrt(
+            taps
+        )
         modes, sizes, _ = np.linalg.svd(response, full_matrices=False)
         kept = sizes > 1e-4 * sizes[0]
         self._modes: Samples = modes[:, kept].astype(np.complex64)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gr_hqam import _kernels
-from gr_hqam.arguments import Bytes, Floats, Samples, as_samples, one_of, whole
+from gr_hqam.arguments import Bytes, Floats, Reals, Samples, as_reals, as_samples, one_of, whole
 from gr_hqam.detection import LLR_METHODS
 from gr_hqam.ofdm.cells import NO_PRIORS, Belief, Cells, Evidence, Metric, matched, power_of
 from gr_hqam.ofdm.frame import Frame, checked_frame
@@ -76,10 +76,16 @@ class Receiver:
                 f"prior must be for {self.frame.carriers} carriers (got {self.prior.carriers})"
             )
 
-    def receive(self, cells: ArrayLike, channel: ArrayLike | None = None) -> Reception:
+    def receive(
+        self,
+        cells: ArrayLike,
+        channel: ArrayLike | None = None,
+        noise_variance: ArrayLike | None = None,
+    ) -> Reception:
         """`cells` is (frames, rx, *frame.shape), at any scale. Any not finite count as 0.
 
-        `channel`, for the "perfect" receiver only, is (frames, rx, tx, carriers).
+        `channel`, for the "perfect" receiver only, is (frames, rx, tx, carriers). A caller that
+        has measured each frame's `noise_variance` may pass it, as a start.
         """
         samples = as_samples("cells", cells)
         if samples.shape[2:] != self.frame.shape or not 1 <= samples.shape[1] <= 16:
@@ -93,12 +99,15 @@ class Receiver:
         shape = (*samples.shape[:2], self.frame.tx, self.frame.carriers)
         if gains is not None and (gains.shape != shape or not np.isfinite(gains).all()):
             raise ValueError(f"channel must be finite and have shape {shape} (got {gains.shape})")
+        noise = None if noise_variance is None else as_reals("noise_variance", noise_variance)
+        if noise is not None and not (noise.shape in ((), shape[:1]) and np.all(noise >= 0)):
+            raise ValueError("noise_variance must be one number, 0 or more, or one for each frame")
         if not len(samples):
             bits = {
                 layer: np.empty((0, size), np.uint8) for layer, size in self.frame.data_bits.items()
             }
             return Reception(bits, np.empty(shape, np.complex64), NO_PRIORS, {})
-        return _Loop(self, samples, gains).run()
+        return _Loop(self, samples, gains, noise).run()
 
 
 def _normalised(samples: Samples) -> tuple[Samples, Floats]:
@@ -113,7 +122,7 @@ def _normalised(samples: Samples) -> tuple[Samples, Floats]:
         )
         return np.asarray(np.sqrt(2 * np.einsum("ij,ij->i", parts, parts) / parts.shape[1]))
 
-    size = amplitudes(samples, np.float32)
+    size = amplitudes(samples, np.float32).astype(np.float32)
     if not np.all((size > 1e-15) & (size < 1e15)):
         samples = np.where(np.isfinite(samples), samples, np.complex64(0))
         size = amplitudes(samples, float).clip(1e-37, 1e37).astype(np.float32)
@@ -123,7 +132,9 @@ def _normalised(samples: Samples) -> tuple[Samples, Floats]:
 class _Loop:
     """One batch of frames, scaled to unit power."""
 
-    def __init__(self, receiver: Receiver, samples: Samples, channel: Samples | None) -> None:
+    def __init__(
+        self, receiver: Receiver, samples: Samples, channel: Samples | None, noise: Reals | None
+    ) -> None:
         self._receiver, frame = receiver, receiver.frame
         self._prior: Prior = receiver.prior or IndependentPrior()
         scaled, self._scale = _normalised(samples)
@@ -134,7 +145,11 @@ class _Loop:
             None if channel is None else channel.transpose(1, 2, 0, 3) / self._scale[:, None]
         )
 
-        self._noise = self._first_noise()
+        if noise is None:
+            self._noise = self._first_noise()
+        else:
+            relative = noise / self._scale / self._scale.astype(float)
+            self._noise = relative.clip(_LEAST_NOISE, 1).astype(np.float32)[:, None]
         self._belief = self._from_pilots(self._noise, least_squares=receiver.kind == "pilot")
         self._shown = self._belief
         self._totals = Evidence(self._pilot_matched, np.ones_like(self._noise))

@@ -19,6 +19,7 @@ from gr_hqam import results
 from gr_hqam._kernels import noise_variance
 from gr_hqam.arguments import as_reals, at_least, flat, real, word
 from gr_hqam.files import PathLike, check_outputs
+from gr_hqam.runtime import one_blas_thread
 from gr_hqam.simulation.point import Point
 from gr_hqam.simulation.trial import Trial
 from gr_hqam.simulation.workers import Workers, open_workers
@@ -102,7 +103,7 @@ def simulate(
     if run.out is not None:
         _resume(run.out, report(), points)
     if not all(point.stopped for point in points):
-        with open_workers(run.jobs, run.scheduler) as workers:
+        with one_blas_thread(), open_workers(run.jobs, run.scheduler) as workers:
             try:
                 save()
                 _work(workers, points, save, run.progress)

@@ -12,9 +12,10 @@ from gr_hqam.arguments import Labels, Samples
 from gr_hqam.channel import Channel
 from gr_hqam.estimates import Tally
 from gr_hqam.link import Link
+from gr_hqam.runtime import keep_freed_memory
 from gr_hqam.simulation.engine import Run, simulate
 from gr_hqam.simulation.importance import ImportanceTrial
-from gr_hqam.simulation.trial import Tallies, added, keep_freed_memory
+from gr_hqam.simulation.trial import Tallies, added
 
 # Symbols times paths in one pass through the kernels: few enough to stay in the cache.
 _CHUNK = 1 << 14

@@ -1,7 +1,6 @@
 """What the engine needs from a link."""
 
 from abc import ABC, abstractmethod
-from functools import cache
 from typing import Protocol
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from gr_hqam.arguments import Bytes
 from gr_hqam.estimates import Tally
 from gr_hqam.randomness import random_bits
+from gr_hqam.runtime import keep_freed_memory
 
 Tallies = dict[str, Tally]
 
@@ -42,15 +42,6 @@ class Trial(Protocol):
 
 def added(total: Tallies, more: Tallies) -> Tallies:
     return {layer: total.get(layer, Tally()) + tally for layer, tally in more.items()}
-
-
-@cache
-def keep_freed_memory() -> None:
-    """Once glibc has freed a large block, it stops handing small ones back to the system.
-
-    Otherwise every chunk would pay for page faults.
-    """
-    np.empty(24 << 20, np.uint8)
 
 
 class FrameTrial(ABC):

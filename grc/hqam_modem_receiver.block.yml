@@ -1,0 +1,60 @@
+id: hqam_modem_receiver
+label: Modem Receiver
+category: '[HQAM]/Modem'
+flags: [python]
+
+parameters:
+-   id: rx
+    label: Receive Antennas
+    dtype: int
+    default: '1'
+-   id: sample_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: '1e6'
+-   id: iterations
+    label: Iterations
+    dtype: int
+    default: '3'
+    hide: part
+
+inputs:
+-   label: in
+    domain: stream
+    dtype: complex
+    multiplicity: ${ rx }
+
+outputs:
+-   id: base
+    domain: message
+    optional: true
+-   id: refinement
+    domain: message
+    optional: true
+-   id: statistics
+    domain: message
+    optional: true
+-   id: symbols
+    domain: message
+    optional: true
+
+asserts:
+- ${ 1 <= rx <= 16 }
+- ${ sample_rate > 0 }
+- ${ 0 <= iterations <= 100 }
+
+templates:
+    imports: import gr_hqam
+    make: gr_hqam.modem.modem_receiver(${rx}, ${sample_rate}, ${iterations})
+
+documentation: |-
+    Finds the Modem Transmitter's frames and puts out each layer's intact PDUs. The header tells
+    it the constellation, the codes and the antenna mode. After an overflow (an rx_time tag) it
+    starts afresh.
+
+    For each frame, "statistics" gets a dictionary with frames, snr_db, frequency_offset_hz,
+    clock_offset_ppm, clipped, overflows, base_good, base_lost, refinement_good and
+    refinement_lost. A Function Probe can read these with statistic(name). "symbols" feeds a QT
+    GUI Constellation Sink of type Complex Message.
+
+file_format: 1

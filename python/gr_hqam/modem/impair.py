@@ -1,0 +1,146 @@
+"""Puts a recording through a channel."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gr_hqam._kernels import noise_variance
+from gr_hqam.arguments import Samples, real
+from gr_hqam.channel import Channel
+from gr_hqam.files import PathLike, check_outputs
+from gr_hqam.modem.radios import DEFAULT_RATE, Tuning
+from gr_hqam.modem.recorder import recording_files, recording_to
+from gr_hqam.modem.recordings import Recording, open_recording
+from gr_hqam.modem.resampling import resample
+from gr_hqam.modem.sources import Endpoint
+from gr_hqam.modem.sync import phasors
+from gr_hqam.ofdm.cells import power_of
+from gr_hqam.profiles import delay_profile
+from gr_hqam.randomness import random_gaussian
+from gr_hqam.results import FORMAT, Document
+
+_CHUNK = 1 << 17
+
+
+def impair(
+    source: PathLike,
+    to: Endpoint,
+    snr_db: float = 20.0,
+    rx: int = 1,
+    fading: str | None = None,
+    k_factor: float = 0.0,
+    profile: str | None = None,
+    delays: Sequence[float] = (0,),
+    powers_db: Sequence[float] | None = None,
+    doppler: float = 0.0,
+    frequency_offset: float = 0.0,
+    clock_ppm: float = 0.0,
+    seed: int = 0,
+    datatype: str | None = None,
+    channels: int | None = None,
+    file_rate: float | None = None,
+) -> Document:
+    """Adds fading or echoes, a clock offset, a frequency offset and noise, in that order.
+
+    The source has a channel for each transmit antenna, and the result one for each of `rx`.
+    `snr_db` is over the whole sampled band, and against the source's power while it is not
+    silent. `doppler` and `frequency_offset` are in Hz. With a positive `clock_ppm` the
+    transmitter's clock is the faster. `fading` is "none", which gives fixed echoes, "nakagami"
+    (Rayleigh) or "rician"; by default there is fading if there is Doppler or a standard `profile`.
+    """
+    recording = open_recording(source, datatype, channels, Tuning(file_rate).rate)
+    check_outputs(recording_files(to), recording.files)
+    if (
+        not (isinstance(recording.data, Path) and recording.data.is_file())
+        or recording.channels > 2
+    ):
+        raise ValueError(f"{source} must be a file with one or two channels")
+    rate = recording.sample_rate or DEFAULT_RATE
+    if not abs(real("clock_ppm", clock_ppm)) <= 1e4:
+        raise ValueError(f"clock_ppm must be within 10000 (got {clock_ppm:g})")
+    for name, value in (("frequency_offset", frequency_offset), ("doppler", doppler)):
+        if not abs(real(name, value)) <= rate / 2:
+            raise ValueError(
+                f"{name} must be within half the sample rate, {rate / 2:g} Hz (got {value:g})"
+            )
+    taps: dict[str, Any] = {"delays": list(delays), "powers_db": powers_db}
+    if profile:
+        taps = delay_profile(profile, rate)
+    fading = fading or ("rician" if k_factor else "nakagami" if doppler or profile else "none")
+    hold = 1 if doppler else 1 << 40
+    paths = Channel(
+        300,
+        1,
+        seed,
+        recording.channels,
+        rx,
+        fading,
+        k_factor,
+        2,
+        hold,
+        doppler / rate,
+        taps["delays"] or (),
+        taps["powers_db"],
+    )
+    power = _active_power(recording)
+    variance = power * noise_variance(real("snr_db", snr_db))
+
+    def faded() -> Iterator[Samples]:
+        position, earlier = 0, np.zeros((recording.channels, paths.memory), np.complex64)
+        step = max(_CHUNK // (paths.rx * paths.taps), 256)
+        for chunk in itertools.chain(recording.chunks(step), [earlier.copy()]):
+            yield paths.send(chunk, position, earlier)[0]
+            position, earlier = (
+                position + chunk.shape[1],
+                np.hstack([earlier, chunk])[:, chunk.shape[1] :],
+            )
+
+    description = f"through a simulated channel at {snr_db:g} dB"
+    with recording_to(
+        to, None, paths.rx, recording.sample_rate, recording.frequency, description
+    ) as recorder:
+
+        def finish(samples: Samples) -> None:
+            first, count = recorder.samples, samples.shape[1]
+            turn = phasors(2 * np.pi * frequency_offset / rate * np.arange(first, first + count))
+            noise = [
+                random_gaussian(count, seed, antenna, first, variance)
+                for antenna in range(paths.rx)
+            ]
+            recorder.write(samples * turn + noise)
+
+        resample(faded(), paths.rx, 1 / (1 + clock_ppm * 1e-6), finish)
+    config = {
+        "snr_db": snr_db,
+        "rx": paths.rx,
+        "fading": fading,
+        **taps,
+        "doppler": doppler,
+        "frequency_offset": frequency_offset,
+        "clock_ppm": clock_ppm,
+        "seed": seed,
+        "rate": rate,
+    }
+    return {
+        "format": FORMAT,
+        "command": "channel",
+        "config": config,
+        "samples": recorder.samples,
+        "signal_power": power,
+    }
+
+
+def _active_power(recording: Recording) -> float:
+    """Summed over the channels. Exact zeros are the silence between bursts."""
+    energy, count = 0.0, 0
+    for chunk in recording.chunks(_CHUNK):
+        with np.errstate(over="ignore"):
+            powers = power_of(chunk).sum(axis=0)
+        active = powers[np.isfinite(powers) & (powers > 0)]
+        energy, count = energy + float(active.sum(dtype=float)), count + active.size
+    if not count:
+        raise ValueError(f"{recording.data} is silent, so an SNR has no meaning for it")
+    return energy / count

@@ -1,0 +1,144 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from gr_hqam import modem
+from gr_hqam.modem import Demodulator, Mode
+from support.air import delivered, impaired, transmission, with_noise
+from support.oracles import complex_normal
+
+SHORT = Mode(symbols=8)
+
+
+def hear(samples, **settings):
+    return Demodulator(len(np.atleast_2d(samples)), **settings).feed(samples, last=True)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_everything_at_once(seed):
+    rng = np.random.default_rng(seed)
+    [x], packets = transmission(rng, Mode(), 4)
+    offset, ppm = (0.05, -0.05, 7 / 256, rng.uniform(-0.05, 0.05))[seed % 4], rng.choice([-50, 50])
+    echoes = zip(
+        [0, *rng.choice(range(1, 32), 3, replace=False), 32], complex_normal(rng, 5), strict=True
+    )
+    start, dc = int(rng.integers(5000)), (0.02, 0.5j)[seed % 2]
+    y = impaired(rng, x, 30, offset, ppm, echoes, dc, (1e-3, 1, 1e3)[seed % 3], start)
+    parts = y.view(float)
+    eight_bits = (np.rint(parts * 127 / abs(parts).max())).view(complex)
+    for samples in (y, eight_bits):
+        frames = hear(samples)
+        assert delivered(frames) == packets
+        assert_allclose([frame.frequency_offset for frame in frames], offset, atol=1e-5)
+        assert_allclose([frame.clock_error * 1e6 for frame in frames], ppm, atol=3)
+        assert frames[0].start == pytest.approx(start + 16, abs=20)
+
+
+@pytest.mark.parametrize(
+    ("mode", "rx"),
+    [
+        (Mode(4, base_bits=2, code="turbo@1/3", symbols=2), 1),
+        (Mode(4, 3, 29, 1, "5,7@3/4", symbols=254), 1),
+        (Mode(32, 1.5, 31.7, 2, "turbo", "133,171@7/8", 2, 10), 1),
+        (Mode(64, 2, 8.6, 4, "133,171@2/3", tx=2), 3),
+        (Mode(1024, 1, 0, symbols=12), 2),
+    ],
+    ids=lambda value: getattr(value, "order", value),
+)
+def test_the_header_tells_the_receiver_everything(rng, mode, rx):
+    x, packets = transmission(rng, mode, 3)
+    paths = complex_normal(rng, rx, mode.tx, 4)
+    y = np.array([sum(map(np.convolve, x, antenna)) for antenna in paths])
+    frames = hear(with_noise(rng, y * np.exp(0.1j * np.arange(y.shape[1])), 38))
+    assert delivered(frames) == packets
+    assert frames[0].header.mode == mode
+
+
+@pytest.mark.parametrize("gains", [(1, -1), (0, 1), (1, 0)])
+def test_either_antenna_is_enough(rng, gains):
+    x, packets = transmission(rng, Mode(tx=2, symbols=8), 3)
+    assert delivered(hear(with_noise(rng, np.dot(gains, x), 25))) == packets
+
+
+def test_ten_thousand_frames_back_to_back(rng):
+    mode, count = Mode(symbols=2), 10_000
+    messages = [index.to_bytes(4, "big") for index in range(count)]
+    modulator = modem.Modulator(
+        mode, {"base": modem.Outbox(messages), "refinement": modem.Outbox(messages)}
+    )
+    demodulator, frames = Demodulator(), []
+    while not modulator.finished:
+        frames += demodulator.feed(modulator.next_frames(97), last=modulator.finished)
+    assert delivered(frames) == {"base": messages, "refinement": messages}
+
+
+def test_a_far_receiver_still_gets_the_base(rng):
+    [x], packets = transmission(rng, Mode(), 100)
+    frames = hear(with_noise(rng, x, 9))
+    assert delivered(frames) == {"base": packets["base"], "refinement": [None] * 100}
+    assert np.mean([frame.snr_db for frame in frames]) == pytest.approx(9, abs=0.2)
+
+
+def test_iterations_rescue_packets(rng):
+    y = with_noise(rng, transmission(rng, Mode(), 64)[0], 4.3)
+    lost = [delivered(hear(y, layers=["base"], iterations=n))["base"].count(None) for n in (0, 3)]
+    assert lost[1] < lost[0] - 4
+
+
+@pytest.mark.parametrize("piece", [61, 1000, 7919])
+def test_how_the_stream_is_cut_does_not_matter(rng, piece):
+    [x], packets = transmission(rng, SHORT, 6)
+    y, demodulator = impaired(rng, x, 25, 0.03, start=777), Demodulator()
+    frames = [
+        frame
+        for first in range(0, y.size, piece)
+        for frame in demodulator.feed(y[first : first + piece])
+    ]
+    assert delivered(frames + demodulator.feed([], last=True)) == packets
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda rng, n: complex_normal(rng, 20 * n),
+        lambda rng, n: np.zeros(n),
+        lambda rng, n: np.full(n, np.nan),
+        lambda rng, n: np.full(n, 0.3 + 1j),
+        lambda rng, n: np.exp(0.3j * np.arange(n)),
+        lambda rng, n: np.tile(complex_normal(rng, 128), n // 128),
+        lambda rng, n: np.frombuffer(rng.bytes(8 * n), np.complex64),
+        lambda rng, n: np.ones(3),
+    ],
+    ids=["noise", "silence", "nan", "dc", "tone", "repeats", "random bytes", "three samples"],
+)
+def test_junk_gives_no_frame_and_does_not_hide_the_next(rng, make):
+    junk = make(rng, 50_000).astype(np.complex64)
+    assert hear(junk) == []
+    [x], packets = transmission(rng, SHORT, 3)
+    assert delivered(hear(np.concatenate([junk, np.zeros(600, "F"), x]))) == packets
+
+
+@pytest.mark.parametrize("damage", ["gap", "nan", "spike", "cut"])
+def test_damage_costs_only_the_frame_that_it_hits(rng, damage):
+    [x], packets = transmission(rng, SHORT, 5)
+    hit = slice(int(2.6 * SHORT.frame_samples), int(2.95 * SHORT.frame_samples))
+    if damage in ("nan", "spike"):
+        x[hit] = np.nan if damage == "nan" else 1e9 * complex_normal(rng, hit.stop - hit.start)
+    x = {"gap": np.delete(x, hit), "cut": x[: hit.start]}.get(damage, x)
+    expected = [*packets["base"][:2], None, *packets["base"][3:]]
+    assert delivered(hear(x))["base"] == expected[: 3 if damage == "cut" else 5]
+
+
+def test_peaks_stay_below_one_and_clipping_is_reported(rng):
+    [x], _ = transmission(rng, Mode(), 4)
+    assert abs(x).max() < 1
+    assert np.mean(abs(x) ** 2) == pytest.approx(0.04, rel=0.02)
+    loud = modem.Modulator(Mode(), {"base": modem.Outbox([b"a"])}, level=0.5).next_frames(1)
+    assert 0.97 < abs(loud).max() < 1
+    clipped = x.view("f").clip(-0.3, 0.3)
+    assert [frame.clipped for frame in hear(1000 * x)] == [0] * 4
+    assert_allclose(
+        [frame.clipped for frame in hear(clipped.view("F"))],
+        np.mean(abs(clipped) > 0.297),
+        rtol=0.2,
+    )
