@@ -84,7 +84,7 @@ std::vector<tag_t> frame_block::frame_tags(size_t frames) {
 void frame_block::tag_frame(size_t frame, tag_t tag) {
     for (int port = 0; port < detail()->noutputs(); ++port) {
         tag.offset = nitems_written(port) + frame * outputs_[port].per_frame;
-        if (outputs_[port].tagged) add_item_tag(port, tag);
+        if (port == 0 || outputs_[port].tagged) add_item_tag(port, tag);
     }
 }
 

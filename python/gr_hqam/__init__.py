@@ -18,6 +18,7 @@ from gr_hqam.detection import count_errors, detect, llr
 from gr_hqam.diversity import Interleaver, alamouti_combine, alamouti_encode, mrc_combine
 from gr_hqam.link import Link
 from gr_hqam.mapping import map_layers, merge_layers, modulate, split_layers, split_llrs
+from gr_hqam.multiplex import Multiplex
 from gr_hqam.nary import NaryAlamouti
 from gr_hqam.profiles import delay_profile
 from gr_hqam.randomness import random_bytes, random_gaussian, random_permutation
@@ -29,6 +30,7 @@ __all__ = [
     "Constellation",
     "Interleaver",
     "Link",
+    "Multiplex",
     "NaryAlamouti",
     "Snrs",
     "__version__",
@@ -54,7 +56,7 @@ __all__ = [
 ]
 
 # These load GNU Radio or SciPy, so they wait until they are first used.
-_SUBPACKAGES = ("blocks", "design", "modem", "ofdm", "simulation", "studies", "theory")
+_SUBPACKAGES = ("blocks", "design", "modem", "ofdm", "relay", "simulation", "studies", "theory")
 
 
 def __getattr__(name: str) -> ModuleType:

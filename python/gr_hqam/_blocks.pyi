@@ -88,6 +88,7 @@ class python_block(frame_block):
         name: str,
         inputs: Sequence[tuple[int, int, bool]],
         outputs: Sequence[tuple[int, int, bool]],
+        optional_inputs: int,
         optional_outputs: int,
         extends: bool,
         batch: int,

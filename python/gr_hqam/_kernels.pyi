@@ -155,3 +155,26 @@ class Code:
     def _decode(
         self, llrs: Llrs, method: str, iterations: int, early_stop: bool, soft: bool, /
     ) -> tuple[Bytes, Llrs, Llrs]: ...
+
+def relay_rates(scheme: str, optimal: bool, rows: Reals, /) -> Reals: ...
+def relay_decide(
+    scheme: str,
+    optimal: bool,
+    free_spacing: bool,
+    free_power: bool,
+    safe: bool,
+    block_bits: float,
+    gains: Reals,
+    energy: float,
+    /,
+) -> Reals: ...
+def joint_llrs(
+    rho: float,
+    z: Samples,
+    w: Samples,
+    relay_rho: float,
+    relay_z: Samples,
+    relay_w: Samples,
+    method: str,
+    /,
+) -> Llrs: ...

@@ -71,6 +71,8 @@ result.append(measure(*counters))
         ("nary_alamouti", ["base", "refinement", "phase"]),
         ("coded_ofdm", ["base", "refinement"]),
         ("stock_decoder", ["base"]),
+        ("multilevel", ["first", "last"]),
+        ("relay", ["base", "refinement"]),
     ],
 )
 def test_errors_come_and_go_with_the_snr(compiled, name, layers):
@@ -78,7 +80,7 @@ def test_errors_come_and_go_with_the_snr(compiled, name, layers):
 counters = [getattr(top, layer + '_counter') for layer in {layers}]
 top.throttle.set_sample_rate(1e8)
 result = []
-for snr_db in (0, 60):
+for snr_db in (-3, 80):
     top.set_snr_db(snr_db)
     measure(*counters, bits=700_000)
     result.append(measure(*counters))

@@ -117,7 +117,7 @@ protected:
     /// The tags on the next `frames` frames of every input, with the frame as their offset.
     std::vector<tag_t> frame_tags(size_t frames);
 
-    /// Tags the first item of a frame of the present call, on each output that carries tags.
+    /// Tags the first item of a frame of this call, on output 0 and all that carry tags.
     void tag_frame(size_t frame, tag_t tag);
 
 private:

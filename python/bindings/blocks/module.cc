@@ -73,8 +73,8 @@ PYBIND11_MODULE(_blocks, module) {
     bind_block<decoder, frame_block, Code, std::string, int64_t, bool>(module, "decoder");
 
     using PortList = python_block::PortList;
-    bind_block<python_block, frame_block, std::string, PortList, PortList, size_t, bool, size_t,
-               py::function>(module, "python_block");
+    bind_block<python_block, frame_block, std::string, PortList, PortList, size_t, size_t, bool,
+               size_t, py::function>(module, "python_block");
 
     bind_block<ber_counter, gr::block, bool, double>(module, "ber_counter")
         .def(

@@ -18,8 +18,9 @@ public:
     using PortList = std::vector<std::tuple<size_t, size_t, bool>>;
 
     python_block(const std::string& name, const PortList& inputs, const PortList& outputs,
-                 size_t optional_outputs, bool extends, size_t batch, pybind11::function work)
-        : frame_block(name, ports_of(inputs, 0), ports_of(outputs, optional_outputs),
+                 size_t optional_inputs, size_t optional_outputs, bool extends, size_t batch,
+                 pybind11::function work)
+        : frame_block(name, ports_of(inputs, optional_inputs), ports_of(outputs, optional_outputs),
                       extends ? Tail::extend_and_pad : Tail::pad),
           inputs_(inputs),
           outputs_(outputs),

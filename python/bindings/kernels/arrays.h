@@ -60,5 +60,6 @@ void bind_diversity(py::module_& module);
 void bind_channel(py::module_& module);
 void bind_detection(py::module_& module);
 void bind_coding(py::module_& module);
+void bind_relay(py::module_& module);
 
 }  // namespace hqam::bindings

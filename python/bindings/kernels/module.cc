@@ -13,4 +13,5 @@ PYBIND11_MODULE(_kernels, module) {
     bind_channel(module);
     bind_detection(module);
     bind_coding(module);
+    bind_relay(module);
 }

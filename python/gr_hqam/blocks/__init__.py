@@ -1,7 +1,17 @@
 """The GNU Radio blocks. docs/blocks.md lists their ports."""
 
+from gr_hqam.blocks.multiplex import multiplex_demapper, multiplex_mapper
 from gr_hqam.blocks.ofdm import ofdm_mapper, ofdm_receiver
 from gr_hqam.blocks.ready_made import receiver, transmitter
+from gr_hqam.blocks.relay import (
+    af_relay,
+    df_relay,
+    relay_combiner,
+    relay_controller,
+    relay_decoder,
+    relay_hop,
+    relay_reports,
+)
 from gr_hqam.blocks.stages import (
     alamouti_combiner,
     alamouti_encoder,
@@ -25,10 +35,12 @@ from gr_hqam.blocks.stages import (
 )
 
 __all__ = [
+    "af_relay",
     "alamouti_combiner",
     "alamouti_encoder",
     "ber_counter",
     "decoder",
+    "df_relay",
     "encoder",
     "exhaustive_detector",
     "fading_channel",
@@ -39,11 +51,18 @@ __all__ = [
     "mapper",
     "ml_detector",
     "mrc_combiner",
+    "multiplex_demapper",
+    "multiplex_mapper",
     "nary_detector",
     "nary_encoder",
     "ofdm_mapper",
     "ofdm_receiver",
     "receiver",
+    "relay_combiner",
+    "relay_controller",
+    "relay_decoder",
+    "relay_hop",
+    "relay_reports",
     "ssd_deinterleaver",
     "ssd_interleaver",
     "transmitter",

@@ -27,6 +27,7 @@ def framed_block(
     inputs: Sequence[Port],
     outputs: Sequence[Port],
     work: Work,
+    optional_inputs: int = 0,
     optional_outputs: int = 0,
     extends: bool = False,
     batch: int = 1,
@@ -55,5 +56,12 @@ def framed_block(
         return work(typed(sources, inputs), typed(targets, outputs), tags)
 
     return _blocks.python_block(
-        name, described(inputs), described(outputs), optional_outputs, extends, batch, call
+        name,
+        described(inputs),
+        described(outputs),
+        optional_inputs,
+        optional_outputs,
+        extends,
+        batch,
+        call,
     )

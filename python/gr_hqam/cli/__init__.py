@@ -11,10 +11,10 @@ from contextlib import contextmanager
 from typing import BinaryIO
 
 from gr_hqam import __version__
-from gr_hqam.cli import ber, demo, design, grc, link, modem, plot, theory
+from gr_hqam.cli import ber, demo, design, grc, link, modem, multilevel, plot, relay, theory
 from gr_hqam.cli.parsing import Parser, Report, add_group
 
-_FLAG_NAMES = {"snr_db": "snr"}
+_FLAG_NAMES = {"snr_db": "snr", "papr_db": "papr"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -51,11 +51,16 @@ def _make_parser() -> Parser:
     parser = Parser(prog="hqam", description="Hierarchical QAM with diversity, for GNU Radio.")
     parser.add_argument("--version", action="version", version=f"hqam {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (demo, link, modem, theory, ber, plot):
+    for command in (demo, link, modem, multilevel, theory):
         command.register(commands)
+    simulations = add_group(commands, "ber", "simulate bit error rates")
     designs = add_group(commands, "design", "choose a link's parameters")
+    ber.register(simulations)
     design.register(designs)
-    grc.register(commands)
+    multilevel.register_design(designs)
+    relay.register(simulations, designs)
+    for command in (plot, grc):
+        command.register(commands)
     return parser
 
 

@@ -12,7 +12,6 @@ from gr_hqam.cli.parsing import (
     Parser,
     Report,
     add_command,
-    add_group,
     integer,
     listed,
     number,
@@ -39,8 +38,7 @@ _OFDM_OPTIONS: list[tuple[str, Callable[[str], object], object, str]] = [
 ]
 
 
-def register(commands: Commands) -> None:
-    group = add_group(commands, "ber", "simulate bit error rates")
+def register(group: Commands) -> None:
     flat = add_command(group, "flat", "simulate a link in flat fading", run_flat)
     flat.add_argument(
         "--importance", action="store_true", help="bias fades and noise, to reach low rates fast"
@@ -103,8 +101,10 @@ def add_worker_options(parser: Parser) -> None:
     where.add_argument("--scheduler", metavar="ADDRESS", help="a dask.distributed scheduler")
 
 
-def add_run_options(parser: Parser, default_snr: str, default_bits: str) -> None:
-    link_options.add_snr_options(parser, default_snr)
+def add_run_options(
+    parser: Parser, default_snr: str, default_bits: str, meaning: str = link_options.SNR_MEANING
+) -> None:
+    link_options.add_snr_options(parser, default_snr, meaning)
     link_options.add_seed_option(parser, sweeps=True)
     parser.add_argument(
         "--precision",

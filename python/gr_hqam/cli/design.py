@@ -5,7 +5,7 @@ from argparse import ArgumentTypeError, Namespace
 
 from gr_hqam import results
 from gr_hqam.cli import link_options, outputs
-from gr_hqam.cli.parsing import Commands, Report, add_command, number
+from gr_hqam.cli.parsing import Commands, Report, add_command, number, numbers
 from gr_hqam.cli.tables import print_table
 from gr_hqam.link import Link
 
@@ -51,7 +51,7 @@ def register(commands: Commands) -> None:
 
 
 def _pair(text: str) -> dict[str, float]:
-    values = [number(item) for item in text.split(",")]
+    values = numbers(text)
     if len(values) != 2:
         raise ArgumentTypeError(f"expected two numbers, such as 3,1 (got {text!r})")
     return dict(zip(_LAYERS, values, strict=True))

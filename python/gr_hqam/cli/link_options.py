@@ -14,6 +14,7 @@ from gr_hqam.nary import PUBLISHED_ANGLE
 from gr_hqam.results import Snrs
 from gr_hqam.text_files import read_columns
 
+SNR_MEANING = "Es/N0 per receive antenna"
 _NAMED_ANGLES = ("published", "dvbt2", "best")
 
 
@@ -85,10 +86,10 @@ def add_link_options(
         )
 
 
-def add_snr_options(parser: Parser, default: str) -> None:
+def add_snr_options(parser: Parser, default: str, meaning: str = SNR_MEANING) -> None:
     group = parser.add_mutually_exclusive_group()
     forms = "20, 10,15,20 or 0:30:5"
-    meaning = f"Es/N0 per receive antenna: {forms} (default {default})"
+    meaning = f"{meaning}: {forms} (default {default})"
     group.add_argument("--snr", type=sweep, default=sweep(default), metavar="DB", help=meaning)
     group.add_argument("--ebn0", type=sweep, metavar="DB", help="Eb/N0 over all layers, instead")
 

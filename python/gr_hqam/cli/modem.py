@@ -8,7 +8,7 @@ from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from gr_hqam.cli import link_options
-from gr_hqam.cli.parsing import Commands, Parser, Report, add_command, integer, number
+from gr_hqam.cli.parsing import Commands, Parser, Report, add_command, integer, number, numbers
 from gr_hqam.cli.tables import print_table
 from gr_hqam.results import Document
 
@@ -105,10 +105,10 @@ def register(commands: Commands) -> None:
     echoes = channel.add_mutually_exclusive_group()
     echoes.add_argument("--profile", metavar="NAME", help="epa, eva, etu or tu6")
     echoes.add_argument(
-        "--delays", type=_numbers, default=[0], metavar="0,3,7", help="of the echoes, in samples"
+        "--delays", type=numbers, default=[0], metavar="0,3,7", help="of the echoes, in samples"
     )
     channel.add_argument(
-        "--powers-db", type=_numbers, metavar="0,-3,-6", help="of those echoes (default: equal)"
+        "--powers-db", type=numbers, metavar="0,-3,-6", help="of those echoes (default: equal)"
     )
     channel.add_argument("--doppler", type=number, default=0.0, metavar="HZ")
     channel.add_argument("--frequency-offset", type=number, default=0.0, metavar="HZ")
@@ -117,10 +117,6 @@ def register(commands: Commands) -> None:
     channel.add_argument("--channels", type=integer, metavar="N", help="of a raw input (default 1)")
     _add_file_rate(channel)
     link_options.add_seed_option(channel)
-
-
-def _numbers(text: str) -> list[float]:
-    return [number(item) for item in text.split(",")]
 
 
 def _add_file_rate(parser: Parser) -> None:

@@ -4,6 +4,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from gr_hqam import results
 from gr_hqam.cli.parsing import Parser
@@ -24,6 +25,20 @@ def check_output_options(options: Namespace) -> None:
         from gr_hqam.figures import figure_format
 
         figure_format(options.plot)
+
+
+def check_theory_outputs(options: Namespace) -> None:
+    """Theory is quick to redo; whatever else is in the file may not be."""
+    check_output_options(options)
+    path = Path(options.out or "")
+    if path.is_file() and path.stat().st_size and results.load(path).get("command") != "theory":
+        raise ValueError(f"{path} holds simulated results; choose another name")
+
+
+def write_theory(options: Namespace, document: results.Document) -> None:
+    if options.out:
+        results.save(document, options.out)
+    write_csv_and_plot(options, document)
 
 
 def write_csv_and_plot(options: Namespace, document: results.Document) -> None:

@@ -73,6 +73,10 @@ def number(text: str) -> float:
     return float(_decimal(text))
 
 
+def numbers(text: str) -> list[float]:
+    return [number(item) for item in text.split(",")]
+
+
 def integer(text: str) -> int:
     """16, 1e9 or 10M."""
     value = _decimal(text)

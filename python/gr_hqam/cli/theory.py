@@ -1,7 +1,6 @@
 """hqam theory"""
 
 from argparse import Namespace
-from pathlib import Path
 
 from gr_hqam import results
 from gr_hqam.cli import link_options, outputs
@@ -29,8 +28,7 @@ def register(commands: Commands) -> None:
 def run(options: Namespace) -> Report:
     from gr_hqam import theory
 
-    outputs.check_output_options(options)
-    _protect_simulation(options.out)
+    outputs.check_theory_outputs(options)
     document = theory.curves(
         link_options.links_of(options),
         link_options.snrs_of(options),
@@ -39,17 +37,8 @@ def run(options: Namespace) -> Report:
         options.capacity,
         options.costs,
     )
-    if options.out:
-        results.save(document, options.out)
-    outputs.write_csv_and_plot(options, document)
+    outputs.write_theory(options, document)
     return Report(document, lambda: _show(document))
-
-
-def _protect_simulation(path: str | None) -> None:
-    """Theory is quick to redo; whatever else is in the file may not be."""
-    exists = path is not None and Path(path).is_file() and Path(path).stat().st_size
-    if path and exists and results.load(path).get("command") != "theory":
-        raise ValueError(f"{path} holds simulated results; choose another name")
 
 
 def _show(document: results.Document) -> None:

@@ -10,6 +10,17 @@ from gr_hqam.simulation.coded import CodedLink, ber_coded
 from gr_hqam.simulation.engine import Run, simulate
 from gr_hqam.simulation.flat import ber_flat
 from gr_hqam.simulation.ofdm import OfdmLink, ber_ofdm
+from gr_hqam.simulation.relay import ber_relay
 from gr_hqam.simulation.trial import Trial
 
-__all__ = ["CodedLink", "OfdmLink", "Run", "Trial", "ber_coded", "ber_flat", "ber_ofdm", "simulate"]
+__all__ = [
+    "CodedLink",
+    "OfdmLink",
+    "Run",
+    "Trial",
+    "ber_coded",
+    "ber_flat",
+    "ber_ofdm",
+    "ber_relay",
+    "simulate",
+]

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from gr_hqam import results, theory
+from gr_hqam import relay, results, theory
 from gr_hqam.arguments import Reals
 from gr_hqam.design import AngleDesign
 from gr_hqam.figures import literal
@@ -130,15 +130,33 @@ def _theory_line(
 ) -> dict[str, tuple[Reals, Reals]]:
     """The exact curve of a simulated link; nothing if it has none."""
     config = document["config"] | points[0].get("sweep", {})
-    if document.get("command") not in ("ber flat", "link") or "code" in config or len(points) < 2:
+    command, ends = document.get("command"), (points[0]["snr_db"], points[-1]["snr_db"])
+    if len(points) < 2 or config.get("code", "none") != "none":
         return {}
-    snrs = np.linspace(points[0]["snr_db"], points[-1]["snr_db"], 100)
-    names = {field.name for field in dataclasses.fields(Link)}
+
+    def settings(kind: Any) -> dict[str, Any]:
+        return {
+            field.name: config[field.name]
+            for field in dataclasses.fields(kind)
+            if field.name in config
+        }
+
     try:
-        link = Link(**{name: value for name, value in config.items() if name in names})
-        return {layer: (snrs, rates) for layer, rates in theory.ber(link, snrs).items()}
+        if command == "ber relay":
+            snrs = np.linspace(*ends, 9)
+            means = [
+                relay.average_ber(relay.Network(**settings(relay.Network)), snr) for snr in snrs
+            ]
+            return {layer: (snrs, np.array([mean[layer] for mean in means])) for layer in means[0]}
+        if command in ("ber flat", "link") and config.get("phases", 1) == 1:
+            snrs = np.linspace(*ends, 100)
+            return {
+                layer: (snrs, rates)
+                for layer, rates in theory.ber(Link(**settings(Link)), snrs).items()
+            }
     except ValueError:
-        return {}
+        pass  # This link has no theory.
+    return {}
 
 
 def plot_angles(design: AngleDesign) -> Figure:

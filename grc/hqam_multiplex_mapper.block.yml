@@ -1,0 +1,33 @@
+id: hqam_multiplex_mapper
+label: Multiplex Mapper
+category: '[HQAM]/Many Levels'
+flags: [python]
+
+parameters:
+-   id: multiplex
+    label: Multiplex
+    dtype: raw
+    default: multiplex
+
+inputs:
+-   label: data
+    domain: stream
+    dtype: byte
+
+outputs:
+-   label: x
+    domain: stream
+    dtype: complex
+
+asserts:
+- ${ isinstance(multiplex, gr_hqam.Multiplex) }
+
+templates:
+    imports: import gr_hqam
+    make: gr_hqam.blocks.multiplex_mapper(${multiplex})
+
+documentation: |-
+    Maps frames of bytes to symbols. A frame holds the classes one after another, the most
+    important first, so one port serves any number of them. Zeros fill up a last frame.
+
+file_format: 1

@@ -1,0 +1,41 @@
+id: hqam_relay_decoder
+label: Relay User Decoder
+category: '[HQAM]/Relay'
+flags: [python]
+
+parameters:
+-   id: network
+    label: Network
+    dtype: raw
+    default: network
+    hide: part
+-   id: user
+    label: User
+    dtype: int
+    default: '1'
+    options: ['1', '2']
+    option_labels: [u1 (base), u2 (refinement)]
+
+inputs:
+-   label: llr
+    domain: stream
+    dtype: float
+
+outputs:
+-   label: bits
+    domain: stream
+    dtype: byte
+
+asserts:
+- ${ isinstance(network, gr_hqam.relay.Network) }
+- ${ user in (1, 2) }
+
+templates:
+    imports: import gr_hqam
+    make: gr_hqam.blocks.relay_decoder(${network}, ${user})
+
+documentation: |-
+    Decodes each block from the Two-Slot Combiner's LLRs, and puts out one user's bits, one to a
+    byte, without the CRC.
+
+file_format: 1

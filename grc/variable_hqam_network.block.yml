@@ -1,0 +1,68 @@
+id: variable_hqam_network
+label: HQAM Relay Network
+category: '[HQAM]/Relay'
+flags: [show_id, python]
+
+parameters:
+-   id: scheme
+    label: Scheme
+    dtype: enum
+    default: df
+    options: [df, af, user, direct]
+    option_labels: [Decode and forward, Amplify and forward, User cooperation, Direct]
+-   id: mode
+    label: Chosen per Fade
+    dtype: enum
+    default: mo
+    options: [mo, mpo, uniform]
+    option_labels: [Spacing, Spacing and power, Nothing]
+-   id: geometry
+    label: Geometry
+    dtype: raw
+    default: "'G1'"
+-   id: path_loss
+    label: Path Loss Exponent
+    dtype: real
+    default: '3.5'
+    hide: part
+-   id: combiner
+    label: Combiner
+    dtype: enum
+    default: optimal
+    options: [optimal, published]
+    option_labels: [Optimal, As published]
+    hide: part
+-   id: rule
+    label: Relay Rule
+    dtype: enum
+    default: safe
+    options: [safe, published]
+    option_labels: [Safe, As published]
+    hide: ${ 'part' if scheme in ('df', 'user') else 'all' }
+-   id: code
+    label: Code
+    dtype: enum
+    default: none
+    options: [none, turbo]
+    option_labels: [None, Turbo]
+-   id: block_bits
+    label: Bits per User and Block
+    dtype: int
+    default: '1536'
+    hide: part
+
+value: ${ gr_hqam.relay.Network(str(scheme), str(mode), geometry, path_loss, str(combiner), str(rule), str(code), block_bits) }
+
+templates:
+    imports: import gr_hqam
+    var_make: |-
+        self.${id} = ${id} = gr_hqam.relay.Network(
+            '${scheme}', '${mode}', ${geometry}, ${path_loss},
+            '${combiner}', '${rule}', '${code}', ${block_bits})
+
+documentation: |-
+    A station sends 16-QAM to two users: the base layer to u1 and the refinement to u2. All
+    relay blocks share this description. Geometry is 'G1' to 'G4', or five distances: station to
+    u1, to u2 and to the relay, and relay to u1 and to u2. In user cooperation u2 is the relay.
+
+file_format: 1

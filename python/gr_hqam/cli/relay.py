@@ -1,0 +1,153 @@
+"""hqam ber relay, and hqam design relay"""
+
+import dataclasses
+from argparse import Namespace
+from collections.abc import Callable
+
+from gr_hqam import results
+from gr_hqam.cli import ber, link_options, outputs
+from gr_hqam.cli.parsing import (
+    Commands,
+    Parser,
+    Report,
+    add_command,
+    integer,
+    listed,
+    number,
+    numbers,
+)
+from gr_hqam.cli.tables import print_rates, print_table
+from gr_hqam.relay import LINKS, Network, average_ber
+
+_Options = dict[str, tuple[Callable[[str], object], str]]
+_OPTIONS: _Options = {
+    "scheme": (str, "direct, user, df or af"),
+    "mode": (str, "uniform, mo (choose the spacing) or mpo (and the power)"),
+    "combiner": (str, "optimal or published"),
+    "rule": (str, "when the relay helps: safe or published"),
+    "block_bits": (integer, "each user's bits in a block, with the CRC"),
+}
+_SIMULATION_OPTIONS: _Options = {
+    "path_loss": (number, "its exponent"),
+    "code": (str, "none or turbo"),
+}
+
+
+def register(simulations: Commands, designs: Commands) -> None:
+    simulation = add_command(simulations, "relay", "simulate two users and a relay", run_simulation)
+    _add_options(simulation, _OPTIONS | _SIMULATION_OPTIONS)
+    simulation.add_argument(
+        "--geometry",
+        type=_geometries,
+        action="extend",
+        help=f"G1 to G4, or the distances {','.join(LINKS)} (default G1)",
+    )
+    simulation.add_argument(
+        "--theory", action="store_true", help="give the semi-analytic average instead"
+    )
+    ber.add_run_options(
+        simulation, default_snr="0:20:5", default_bits="1e8", meaning="(Es + Er) / N0"
+    )
+
+    design = add_command(designs, "relay", "show the spacing and power for one block", run_design)
+    design.add_argument(
+        "--gains", type=numbers, required=True, metavar=",".join(LINKS).upper(), help="power gains"
+    )
+    design.add_argument(
+        "--snr", type=number, default=10.0, metavar="DB", help="(Es + Er) / N0 (default 10)"
+    )
+    _add_options(design, _OPTIONS)
+    design.set_defaults(mode=["uniform", "mo", "mpo"])
+
+
+def _add_options(parser: Parser, options: _Options) -> None:
+    for name, (parse, meaning) in options.items():
+        default = getattr(Network, name)
+        parser.add_argument(
+            f"--{name.replace('_', '-')}",
+            type=listed(parse),
+            default=default,
+            help=f"{meaning} (default {default})",
+        )
+
+
+def _geometries(text: str) -> list[object]:
+    return [*text.split(",")] if text.upper().startswith("G") else [numbers(text)]
+
+
+def _networks(options: Namespace) -> list[Network]:
+    names = [
+        field.name
+        for field in dataclasses.fields(Network)
+        if getattr(options, field.name, None) is not None
+    ]
+    return [Network(**settings) for settings in link_options.combinations(options, names)]
+
+
+def run_simulation(options: Namespace) -> Report:
+    from gr_hqam.simulation import ber_relay
+
+    networks, snrs = _networks(options), link_options.snrs_of(options)
+    if not options.theory:
+        return ber.run_simulation(options, lambda run: ber_relay(networks, snrs, options.seed, run))
+    outputs.check_theory_outputs(options)
+    config, sweeps = results.split_configs([network.config() for network in networks])
+    points = [
+        results.point(
+            snr,
+            network.snr_over_ebn0_db,
+            {layer: {"ber": rate} for layer, rate in average_ber(network, snr).items()},
+            sweep=sweep,
+        )
+        for network, sweep in zip(networks, sweeps, strict=True)
+        for snr in snrs.of(network)
+    ]
+    document = results.document("theory", config | {"kind": "semi-analytic"}, points)
+    outputs.write_theory(options, document)
+    return Report(document, lambda: print_rates(points))
+
+
+def run_design(options: Namespace) -> Report:
+    choices = []
+    for network in _networks(options):
+        plan = network.plan(options.gains, options.snr)
+        settings = {name: getattr(network, name) for name in _OPTIONS}
+        choices.append(settings | {name: float(value) for name, value in plan._asdict().items()})
+
+    def show() -> None:
+        rows = [
+            [
+                choice["scheme"],
+                choice["mode"],
+                *(f"{choice[name]:.4g}" for name in ("alpha", "relay_alpha", "es", "er")),
+                *(
+                    f"{rate:.3e}"
+                    for rate in (
+                        choice["base"],
+                        choice["refinement"],
+                        (choice["base"] + choice["refinement"]) / 2,
+                    )
+                ),
+            ]
+            for choice in choices
+        ]
+        print_table(
+            [
+                "scheme",
+                "mode",
+                "alpha",
+                "relay alpha",
+                "Es",
+                "Er",
+                "BER at u1",
+                "BER at u2",
+                "mean",
+            ],
+            rows,
+        )
+
+    config = {"gains": options.gains, "snr_db": options.snr}
+    return Report(
+        {"format": results.FORMAT, "command": "design relay", "config": config, "choices": choices},
+        show,
+    )

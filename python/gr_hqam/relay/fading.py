@@ -1,0 +1,36 @@
+"""The five links' fading, which the simulator and the blocks share."""
+
+from typing import Any
+
+import numpy as np
+
+from gr_hqam.arguments import Reals, word
+from gr_hqam.channel import Channel
+from gr_hqam.relay.network import LINKS, Network, Plan
+from gr_hqam.relay.signals import Setting
+
+
+def link_settings(network: Network, link: str, seed: int) -> dict[str, Any]:
+    """A Channel's arguments. Its SNR is the link's mean gain, so w comes out as the gain itself."""
+    index = LINKS.index(link)
+    own_seed = (len(LINKS) * word("seed", seed) + index) % 2**64
+    return {
+        "snr_db": 10 * np.log10(network.mean_gains[index]),
+        "seed": own_seed,
+        "block_length": network.symbols,
+    }
+
+
+def reports(network: Network, seed: int, first: int, count: int) -> Reals:
+    """The five gains that these blocks will meet."""
+    channels = [
+        Channel(**{**link_settings(network, link, seed), "block_length": 1}) for link in LINKS
+    ]
+    gains = np.array([channel.send(np.zeros(count), first)[1].ravel() for channel in channels])
+    return np.asarray(np.abs(gains.T.astype(complex)) ** 2 * network.mean_gains)
+
+
+def settings_of(plan: Plan, gains: Reals) -> list[Setting]:
+    return [
+        Setting(*row) for row in np.column_stack([*plan[:4], gains[:, LINKS.index("sr")]]).tolist()
+    ]

@@ -1,0 +1,179 @@
+"""What each node does to a block. A link gives (z, w), where z is the amplitude that was sent."""
+
+import math
+import zlib
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from gr_hqam import _kernels
+from gr_hqam.arguments import Bytes, Llrs, Samples
+from gr_hqam.coding import Code
+from gr_hqam.randomness import random_permutation
+from gr_hqam.relay.network import CRC_BITS, Network
+
+_ERASED = np.zeros(1, np.complex64)
+
+
+class Setting(NamedTuple):
+    """One block's plan, which every node knows."""
+
+    alpha: float
+    relay_alpha: float
+    es: float
+    er: float
+    relay_gain: float
+    """Of the link from the station to the relay."""
+
+
+class Link(NamedTuple):
+    z: Samples
+    w: Samples
+
+    def block(self, index: int) -> "Link":
+        """One row, of a link that has a row for each block."""
+        return Link(self.z[index], self.w[index])
+
+
+class BlockCode:
+    """Between the users' bits, (blocks, 2, data_bits), and labels, (blocks, symbols)."""
+
+    def __init__(self, network: Network) -> None:
+        self._size = size = network.block_bits
+        self._turbo: Code | None = None
+        if network.code == "turbo":
+            # Each half is permuted within itself, so each user's parity can go on its own layer.
+            within = [half * size + random_permutation(size, half, 1) for half in (0, 1)]
+            self._turbo = Code(
+                "turbo", 2 * size, terminated=False, permutation=np.concatenate(within)
+            )
+            # Label bits 0 to 3 are u1's data and parity and then u2's, each in its own order.
+            places = np.arange(4 * size).reshape(2, size, 2).transpose(0, 2, 1).reshape(4, size)
+            self._places = np.column_stack(
+                [row[random_permutation(size, k, 2)] for k, row in enumerate(places)]
+            )
+        else:
+            self._places = np.arange(2 * size).reshape(2, -1, 2).transpose(1, 0, 2).reshape(-1, 4)
+        self._sources = np.argsort(self._places.ravel())
+
+    def encode(self, data: Bytes) -> Bytes:
+        bits = _with_crcs(data).reshape(len(data), 2 * self._size)
+        coded = (self._turbo.encode(bits) if self._turbo else bits).take(self._places.T, axis=1)
+        return np.asarray(coded[:, 0] << 3 | coded[:, 1] << 2 | coded[:, 2] << 1 | coded[:, 3])
+
+    def decode(self, llrs: Llrs) -> Bytes:
+        """With the CRCs still on."""
+        ordered = llrs.reshape(len(llrs), self._sources.size).take(self._sources, axis=1)
+        bits = (
+            self._turbo.decode(ordered, "maxlog", 4, False)
+            if self._turbo
+            else (ordered > 0).view(np.uint8)
+        )
+        return bits.reshape(len(llrs), 2, self._size)
+
+
+block_code = lru_cache(maxsize=8)(BlockCode)
+
+
+def _with_crcs(data: Bytes) -> Bytes:
+    rows = np.packbits(data, axis=2).reshape(-1, data.shape[2] // 8)
+    crcs = np.array([zlib.crc32(row.tobytes()) for row in rows], ">u4").view(np.uint8)
+    return np.concatenate([data, np.unpackbits(crcs).reshape(len(data), 2, CRC_BITS)], axis=2)
+
+
+def spaced(labels: Bytes, alpha: float, energy: float) -> Samples:
+    return np.asarray(
+        _kernels.modulate(_kernels.qam(16, alpha, 0, 2), labels) * np.float32(math.sqrt(energy))
+    )
+
+
+def decode_and_forward(
+    network: Network, heard: Link, settings: list[Setting]
+) -> tuple[Samples, list[bool]]:
+    """What the relay sends for each row, and whether it does: it is silent if a CRC fails."""
+    code = block_code(network)
+    blocks = zip(heard.z, heard.w, settings, strict=True)
+    bits = code.decode(
+        np.array([combine(network, Link(z, w), None, setting) for z, w, setting in blocks])
+    )
+    data = bits[..., :-CRC_BITS]
+    intact = (_with_crcs(data) == bits).all(axis=(1, 2))
+    speaks = [bool(good and setting.er > 0) for good, setting in zip(intact, settings, strict=True)]
+    rows = zip(code.encode(data), settings, speaks, strict=True)
+    return np.array(
+        [spaced(labels, setting.relay_alpha, setting.er * on) for labels, setting, on in rows]
+    ), speaks
+
+
+def amplify_and_forward(heard: Link, setting: Setting) -> Samples:
+    """The received samples, co-phased, at the relay's energy. An erased one is sent as silence."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.asarray(
+            np.nan_to_num(
+                heard.z * np.sqrt(heard.w.real * np.float32(_boost(setting))), posinf=0, neginf=0
+            )
+        )
+
+
+def _boost(setting: Setting) -> float:
+    return setting.er / (setting.es * setting.relay_gain + 1)
+
+
+def combine(network: Network, direct: Link, relayed: Link | None, setting: Setting) -> Llrs:
+    """Each symbol's four LLRs, from the station's slot and the relay's if it spoke.
+
+    Without a code they are max-log, whose signs are the nearest point's bits.
+    """
+    method = "maxlog" if network.code == "none" else "exact"
+    first = _slot(setting.alpha, direct, setting.es)
+    nothing = (first[0], first[1], _ERASED)
+    if relayed is None or not setting.er:
+        return _kernels.joint_llrs(*first, *nothing, method)
+    if network.scheme == "af":
+        # The relay's noise comes along, so the weight is that of the two noises together.
+        whitened = relayed.w / (1 + np.float32(_boost(setting)) * relayed.w.real)
+        amplitude = _boost(setting) * setting.relay_gain * setting.es
+        second = _slot(setting.alpha, Link(relayed.z, whitened), amplitude)
+    else:
+        amplitude = setting.er
+        second = _slot(setting.relay_alpha, relayed, amplitude)
+    if network.combiner == "optimal":
+        return _kernels.joint_llrs(*first, *second, method)
+    if network.code != "none":
+        return _kernels.joint_llrs(*first, *nothing, method) + _kernels.joint_llrs(
+            *second, *nothing, method
+        )
+    # As published, each slot is matched to its gains alone, and the two are added.
+    relay_gain = float(relayed.w[0].real) * (
+        setting.relay_gain**0.5 if network.scheme == "af" else 1
+    )
+    shares = (float(direct.w[0].real) * setting.es**0.5, relay_gain * amplitude**0.5)
+    return _kernels.joint_llrs(*_added((first, second), shares), *nothing, method)
+
+
+_Slot = tuple[float, Samples, Samples]
+
+
+def _slot(alpha: float, link: Link, energy: float) -> _Slot:
+    """(rho, z, w) for points of unit energy."""
+    energy = max(energy, 1e-30)
+    with np.errstate(invalid="ignore", over="ignore"):
+        return 1 / (alpha + 1), link.z * np.float32(energy**-0.5), link.w * np.float32(energy)
+
+
+def _added(slots: tuple[_Slot, _Slot], shares: tuple[float, float]) -> _Slot:
+    """The weighted sum of two slots is one slot, with a spacing between theirs."""
+    rhos = np.array([slot[0] for slot in slots])
+    wide = np.array(shares) / np.sqrt(1 + rhos**2) + 1e-30
+    size = math.hypot(wide.sum(), wide @ rhos)
+    variance = sum(
+        (share / size) ** 2 / max(float(slot[2][0].real), 1e-30)
+        for share, slot in zip(shares, slots, strict=True)
+    )
+    z = slots[0][1] * np.float32(shares[0] / size) + slots[1][1] * np.float32(shares[1] / size)
+    return (
+        float(wide @ rhos / wide.sum()),
+        z,
+        np.array([(1 + 1j) / max(variance, 1e-30)], np.complex64),
+    )

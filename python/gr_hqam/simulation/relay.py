@@ -1,0 +1,88 @@
+"""The relay network, bit by bit. A unit is one fading block."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gr_hqam import _kernels, results
+from gr_hqam.arguments import Bytes, Samples
+from gr_hqam.channel import Channel
+from gr_hqam.relay import signals
+from gr_hqam.relay.fading import link_settings, reports, settings_of
+from gr_hqam.relay.network import Network
+from gr_hqam.simulation.engine import Run, simulate
+from gr_hqam.simulation.trial import FrameTrial
+
+_LAYERS = ("base", "refinement")
+
+
+def ber_relay(
+    networks: Network | Sequence[Network],
+    snr_db: results.Snrs | ArrayLike,
+    seed: int | Sequence[int] = 0,
+    run: Run | None = None,
+) -> results.Document:
+    """The base layer's error rates at u1 and the refinement's at u2, against (Es + Er) / N0."""
+    return simulate("ber relay", RelayTrial, networks, snr_db, seed, run or Run(max_bits=10**8))
+
+
+@dataclass
+class RelayTrial(FrameTrial):
+    network: Network
+    snr_db: float
+    seed: int
+
+    @property
+    def data_bits(self) -> dict[str, int]:
+        return dict.fromkeys(_LAYERS, self.network.data_bits)
+
+    def receive(self, sent: dict[str, Bytes], first: int) -> dict[str, Bytes]:
+        network, code = self.network, signals.block_code(self.network)
+        labels = code.encode(np.stack([sent[layer] for layer in _LAYERS], axis=1))
+        gains = reports(network, self.seed, first, len(labels))
+        settings = settings_of(network.plan(gains, self.snr_db), gains)
+        x = np.array(
+            [
+                signals.spaced(row, each.alpha, each.es)
+                for row, each in zip(labels, settings, strict=True)
+            ]
+        )
+        direct = [self._hop(link, x, first) for link in ("su1", "su2")]
+
+        relayed, speaks = x, [False] * len(x)
+        if network.scheme == "af":
+            blocks = zip(*self._hop("sr", x, first), settings, strict=True)
+            relayed = np.array(
+                [signals.amplify_and_forward(signals.Link(z, w), each) for z, w, each in blocks]
+            )
+            speaks = [True] * len(x)
+        elif network.scheme != "direct":
+            heard = direct[1] if network.scheme == "user" else self._hop("sr", x, first)
+            relayed, speaks = signals.decode_and_forward(network, heard, settings)
+
+        received = {}
+        for index, layer in enumerate(_LAYERS):
+            second = (
+                self._hop(f"ru{index + 1}", relayed, first)
+                if network.hears_relay(index + 1)
+                else None
+            )
+            llrs = [
+                signals.combine(
+                    network,
+                    direct[index].block(k),
+                    second.block(k) if second and speaks[k] else None,
+                    each,
+                )
+                for k, each in enumerate(settings)
+            ]
+            received[layer] = code.decode(np.array(llrs))[:, index, : network.data_bits]
+        return received
+
+    def _hop(self, link: str, x: Samples, first: int) -> signals.Link:
+        settings = link_settings(self.network, link, self.seed)
+        y, h = Channel(**settings).send(x.ravel(), first * x.shape[1])
+        z, w = _kernels.combine_mrc(y, h, settings["snr_db"])
+        return signals.Link(z.reshape(x.shape), w.reshape(x.shape))

@@ -1,0 +1,170 @@
+"""A progressive picture through slow Rayleigh fading, on many protection levels and on few."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks as stock
+from matplotlib.figure import Figure
+
+from gr_hqam import blocks, results
+from gr_hqam.arguments import Bytes, Reals, Samples, at_least
+from gr_hqam.blocks.ready_made import connect_ports
+from gr_hqam.blocks.running import Flowgraph
+from gr_hqam.design.multilevel import (
+    SnrRange,
+    best_multiplex,
+    class_size,
+    distortion_at,
+    expected_distortion,
+    fade_probabilities,
+)
+from gr_hqam.figures import picture_grid, save_figure
+from gr_hqam.files import PathLike, check_outputs
+from gr_hqam.multiplex import Multiplex
+from gr_hqam.pictures import psnr_db, read_picture, sample_picture
+from gr_hqam.progressive import ProgressivePicture
+from gr_hqam.randomness import random_bytes
+
+BITS_PER_PIXEL = 0.375
+LONGEST_SIDE = 1024
+_FADE_STEP_DB = 0.25
+_OUTPUTS = ("pictures.png", "psnr.png", "design.json")
+
+
+def progressive_picture(
+    path: PathLike | None, classes: int, bits: int | None = None, longest_side: int = LONGEST_SIDE
+) -> ProgressivePicture:
+    """By default at 0.375 bit a pixel, or at what a very small picture needs."""
+    pixels = read_picture(path or sample_picture(), at_least("max_side", longest_side, 1))
+    if bits is None:
+        bits = max(round(BITS_PER_PIXEL * pixels.shape[0] * pixels.shape[1]), 8192, 256 * classes)
+    return ProgressivePicture(pixels, classes, class_size(bits, classes))
+
+
+def baselines(picture: ProgressivePicture, columns: int, snrs: SnrRange) -> dict[str, Multiplex]:
+    """Each sends the same bytes and CRCs on as many symbols, as far as they fit."""
+    size, ones = picture.class_bytes, np.ones(columns)
+    others = {"uniform QPSK": Multiplex([ones], class_bytes=size)}
+    if 2 * columns <= picture.classes:
+        others["uniform 16-QAM"] = Multiplex([ones, ones], class_bytes=size)
+        others["one hierarchical 16-QAM"] = best_multiplex(
+            picture.distortions[: 2 * columns + 1], size, snrs, single=True
+        )
+    return others
+
+
+def send_picture(
+    path: PathLike | None = None,
+    out: PathLike = "hqam-picture",
+    classes: int = 16,
+    bits: int | None = None,
+    snrs: SnrRange | None = None,
+    shown_db: Sequence[float] = (8, 13, 18, 24),
+    longest_side: int = LONGEST_SIDE,
+    seed: int = 0,
+    **design: Any,
+) -> results.Document:
+    """Designs for the picture and sends it. `out` gets pictures.png, psnr.png and design.json.
+
+    `design` goes to `best_multiplex`. The mean distortion is ruled by rare deep fades, so one
+    frame is sent at each step of 0.25 dB, and the results are weighted by Rayleigh's law.
+    The pictures show what arrived at the instantaneous SNRs `shown_db`.
+    """
+    snrs = snrs or SnrRange()
+    if not 1 <= len(shown_db) <= 8 or not all(-50 <= snr <= 100 for snr in shown_db):
+        raise ValueError("show must list 1 to 8 SNRs from -50 to 100 dB")
+    picture = progressive_picture(path, classes, bits, longest_side)
+    designed = best_multiplex(picture.distortions, picture.class_bytes, snrs, **design)
+    links = {f"{classes} classes": designed, **baselines(picture, designed.gaps.shape[1], snrs)}
+    Path(out).mkdir(parents=True, exist_ok=True)
+    files = [Path(out, name) for name in _OUTPUTS]
+    check_outputs(files, [path])
+
+    fades = snrs.fades(_FADE_STEP_DB)
+    means = np.linspace(snrs.low_db - 10, snrs.high_db, 13)
+    chances, curves, rows = fade_probabilities(fades, means), {}, []
+    for name, multiplex in links.items():
+        frames = send_frames(
+            multiplex, picture.frame[: multiplex.frame_bytes], np.r_[fades, shown_db], seed
+        )
+        parts = [picture.intact_part(frame) for frame in frames]
+        errors = np.array([picture.error_of(part) for part in parts])
+        curves[name] = {
+            "papr_db": multiplex.papr_db,
+            "cost": expected_distortion(multiplex, picture.distortions, snrs),
+            "measured_cost": float(snrs.probabilities(fades) @ errors[: fades.size]),
+            "predicted_psnr_db": _psnrs(
+                chances @ distortion_at(multiplex, picture.distortions, fades)
+            ),
+            "measured_psnr_db": _psnrs(chances @ errors[: fades.size]),
+        }
+        shown = zip(shown_db, parts[fades.size :], errors[fades.size :], strict=True)
+        rows.append(
+            [
+                (picture.decode(part), f"{name} at {snr:g} dB\nPSNR {psnr_db(error):.1f} dB")
+                for snr, part, error in shown
+            ]
+        )
+
+    save_figure(picture_grid("What arrives in one fade, by its Es/N0", rows), files[0])
+    save_figure(_plot(means, curves), files[1])
+    config = {
+        **dataclasses.asdict(snrs),
+        "classes": classes,
+        "bits": 8 * picture.frame.size,
+        "size": list(picture.pixels.shape[1::-1]),
+        "seed": seed,
+    }
+    designed.save(files[2], config=config)
+    return {
+        "format": results.FORMAT,
+        "command": "picture",
+        "config": config,
+        "snr_db": means.tolist(),
+        "links": curves,
+        "files": list(map(str, files)),
+    }
+
+
+def _psnrs(errors: Reals) -> list[float]:
+    return [psnr_db(max(error, 1e-9)) for error in errors]
+
+
+def send_frames(multiplex: Multiplex, frame: Bytes, snrs_db: Reals, seed: int) -> Bytes:
+    """The frame once at each SNR, through a flowgraph. It is scrambled, as the theory assumes."""
+    scrambler = random_bytes(frame.size, seed)
+    phases = np.exp(2j * math.pi * random_bytes(snrs_db.size, seed, 1) / 256)
+    gains: Samples = (10 ** (snrs_db / 20) * phases).astype(np.complex64)
+    graph = Flowgraph("hqam picture")
+    source = stock.vector_source_b((frame ^ scrambler).tolist(), True)
+    fade = stock.repeat(8, multiplex.frame_symbols)
+    faded, combiner = stock.multiply_cc(), blocks.mrc_combiner(1, 0)
+    demapper = blocks.multiplex_demapper(multiplex)
+    graph.connect(
+        source, stock.head(1, frame.size * gains.size), blocks.multiplex_mapper(multiplex), faded
+    )
+    graph.connect(stock.vector_source_c(gains.tolist()), fade, (faded, 1))
+    graph.connect(faded, blocks.fading_channel(0, seed=seed, fading="none"), combiner)
+    graph.connect(fade, (combiner, 1))
+    connect_ports(graph, combiner, demapper, 2)
+    pieces: list[Bytes] = []
+    graph.connect(demapper, graph.sink(np.uint8, lambda data: pieces.append(data.copy())))
+    graph.run_to_end()
+    return np.asarray(np.concatenate(pieces).reshape(gains.size, -1) ^ scrambler)
+
+
+def _plot(means: Reals, curves: dict[str, dict[str, Any]]) -> Figure:
+    figure = Figure(figsize=(8, 5), dpi=130, layout="constrained")
+    axes = figure.subplots()
+    for index, (name, curve) in enumerate(curves.items()):
+        axes.plot(means, curve["predicted_psnr_db"], color=f"C{index}", label=name)
+        axes.plot(means, curve["measured_psnr_db"], "o", color=f"C{index}", markersize=4)
+    axes.set(xlabel="Mean Es/N0 (dB)", ylabel="PSNR of the mean error (dB)")
+    axes.set_title("Slow Rayleigh fading: lines are predicted, and dots measured", fontsize=10)
+    axes.grid(alpha=0.4)
+    axes.legend()
+    return figure
