@@ -8,7 +8,8 @@ foreach(library kernels blocks)
                                                UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   install(TARGETS _${library} LIBRARY DESTINATION ${HQAM_PACKAGE_DIR})
 endforeach()
-target_compile_definitions(_kernels PRIVATE HQAM_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(_kernels PRIVATE HQAM_VERSION="${PROJECT_VERSION}"
+                                            HQAM_PYBIND11_VERSION="${pybind11_VERSION}")
 
 if(NOT SKBUILD)
   install(DIRECTORY gr_hqam/ DESTINATION ${HQAM_PACKAGE_DIR} PATTERN __pycache__ EXCLUDE)

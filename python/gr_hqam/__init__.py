@@ -7,10 +7,19 @@ array([ 3, 12], dtype=uint8)
 """
 
 import importlib
+import sys
 from types import ModuleType
 
-from gr_hqam._kernels import set_simd_target, simd_target, simd_targets
-from gr_hqam._kernels import version as __version__
+try:
+    from gr_hqam._kernels import set_simd_target, simd_target, simd_targets
+    from gr_hqam._kernels import version as __version__
+except ImportError as error:
+    raise ImportError(
+        f"gr_hqam's compiled part does not load in {sys.executable} ({error}). It is built for one "
+        "Python: use the one that it was installed with (in a checkout, .venv/bin/python after "
+        "./run), or install it again with this one."
+    ) from error
+
 from gr_hqam.channel import Channel
 from gr_hqam.coding import Code
 from gr_hqam.constellation import Constellation, published_angle

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from gr_hqam.arguments import Bytes, Labels, Llrs, Points, Reals, Samples
 
 version: str
+pybind11_version: str
 
 def simd_targets() -> list[str]: ...
 def simd_target() -> str: ...

@@ -57,6 +57,7 @@ def test_samples_are_white_and_gaussian():
         assert abs(np.vdot(x, other)) / 2 < 4 * x.size**0.5
 
 
+@pytest.mark.long
 def test_the_tail_goes_on_past_six_sigma():
     chunk, chunks = 1 << 15, 1 << 16
     extremes = []

@@ -112,6 +112,7 @@ def dense_grid(network, gains, energy, steps):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("scheme", "mode", "steps"),
     [

@@ -30,6 +30,7 @@ def name(network):
     return f"{network.scheme} {network.mode} {network.code}"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("network", NETWORKS, ids=name)
 def test_simulated_blocks_have_the_errors_that_their_formulas_predict(network):
     count, snr_db = 4000, 13
@@ -46,6 +47,7 @@ def test_simulated_blocks_have_the_errors_that_their_formulas_predict(network):
         )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("network", NETWORKS[2::2], ids=name)
 def test_the_simulator_agrees_with_the_average_over_fading(network):
     [point] = ber_relay(network, 10, run=Run(0.12))["points"]

@@ -120,7 +120,7 @@ HWY_INLINE Complex draw_gaussian(const Threefry& generator, uint32_t round, cons
 
 /// Fills `out` from `position` on. write(generator, items) makes `PerLane` items per counter.
 template <size_t PerLane, class T, class Write>
-HWY_INLINE void generate(RandomKey key, uint64_t position, Span<T> out, Write write) {
+HWY_FLATTEN HWY_INLINE void generate(RandomKey key, uint64_t position, Span<T> out, Write write) {
     constexpr size_t size = PerLane * lanes;
     HWY_ALIGN T spare[size];
     for (size_t done = 0; done < out.size();) {

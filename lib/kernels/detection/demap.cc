@@ -132,8 +132,8 @@ HWY_NOINLINE void run_demapper(const DemapJob& job) {
     const Reach reach(job.constellation);
     const Floats scale = all(job.scale);
     for_each_vector(job.z.size(), [&](size_t first, size_t count) HWY_ATTR {
-        const Observation seen = observe(job.z, job.w, first, count);
-        Mask redo = reach.excludes(seen);
+        Observation seen = load_unchecked(job.z, job.w, first, count);
+        Mask redo = reach.screen(seen);
         Floats priors[bits];
         if (job.priors) {
             load_columns<bits>(job.priors + first * bits, count, priors);

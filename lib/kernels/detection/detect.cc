@@ -20,10 +20,11 @@ HWY_NOINLINE void run_search(const Constellation& constellation, Detector detect
                              Span<const cf32> z, Span<const cf32> w, Label* labels) {
     const Reach reach(constellation);
     for_each_vector(z.size(), [&](size_t first, size_t count) HWY_ATTR {
-        const Observation seen = observe(z, w, first, count);
+        Observation seen = load_unchecked(z, w, first, count);
+        const Mask redo = reach.screen(seen);
         store_labels(search(seen), labels + first, count);
         if (never_out_of_reach<Search>) return;
-        for_each_marked(reach.excludes(seen), count, [&](size_t lane) {
+        for_each_marked(redo, count, [&](size_t lane) {
             const size_t k = first + lane;
             labels[k] = reference::detect(constellation, detector, z[k], weight_at(w, k));
         });

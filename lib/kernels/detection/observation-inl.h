@@ -29,17 +29,45 @@ struct Observation {
     HWY_INLINE Floats cost(cf32 point) const { return cost(all(point.real()), all(point.imag())); }
 };
 
+HWY_INLINE void erase_unusable(Floats& z, Floats& w) {
+    const Mask usable = hn::And(hn::And(w > zeros(), hn::IsFinite(w)), hn::IsFinite(z));
+    z = hn::IfThenElseZero(usable, z);
+    w = hn::IfThenElseZero(usable, w);
+}
+
+/// As they come. `w` has a weight for each symbol, or one for all.
+HWY_INLINE Observation load_unchecked(Span<const cf32> z, Span<const cf32> w, size_t first,
+                                      size_t count) {
+    return {load(&z[first], count),
+            w.size() == 1 ? Complex{all(w[0].real()), all(w[0].imag())} : load(&w[first], count)};
+}
+
+HWY_INLINE Observation with_erasures(Observation seen) {
+    erase_unusable(seen.z.re, seen.w.re);
+    erase_unusable(seen.z.im, seen.w.im);
+    return seen;
+}
+
 /// Tells where float32 will not do: a symbol so far out that its square would swallow the
 /// differences between points, or a weight that would overflow or underflow.
 class Reach {
 public:
     explicit Reach(const Constellation& constellation)
         : most_cost_(4096 * constellation.energy()),
+          usual_size_(64 * std::sqrt(constellation.energy())),
           most_size_(1e6 * std::sqrt(constellation.energy())),
           least_weight_(1e-20 / std::min(constellation.energy(), 1.0)),
           most_weight_(1e32 / std::max(constellation.energy(), 1.0)) {}
 
-    HWY_INLINE Mask excludes(const Observation& seen) const {
+    /// Applies the erasures, and returns the lanes that are out of reach.
+    HWY_INLINE Mask screen(Observation& seen) const {
+        // Nearly every vector needs neither, which takes fewer instructions to see. A NaN in a
+        // weight shows in their sum.
+        const Mask usual = hn::And(hn::And(hn::Min(seen.w.re, seen.w.im) > all(least_weight_),
+                                           seen.w.re + seen.w.im < all(most_weight_)),
+                                   hn::Abs(seen.z.re) + hn::Abs(seen.z.im) < all(usual_size_));
+        if (HWY_LIKELY(hn::AllTrue(floats, usual))) return hn::Not(usual);
+        seen = with_erasures(seen);
         const Floats heavier = hn::Max(seen.w.re, seen.w.im);
         const Mask far = hn::Or(seen.cost(zeros(), zeros()) > heavier * all(most_cost_),
                                 hn::Abs(seen.z.re) + hn::Abs(seen.z.im) > all(most_size_));
@@ -48,24 +76,8 @@ public:
     }
 
 private:
-    float most_cost_, most_size_, least_weight_, most_weight_;
+    float most_cost_, usual_size_, most_size_, least_weight_, most_weight_;
 };
-
-HWY_INLINE void erase_unusable(Floats& z, Floats& w) {
-    const Mask usable = hn::And(hn::And(w > zeros(), hn::IsFinite(w)), hn::IsFinite(z));
-    z = hn::IfThenElseZero(usable, z);
-    w = hn::IfThenElseZero(usable, w);
-}
-
-/// `w` has a weight for each symbol, or one for all.
-HWY_INLINE Observation observe(Span<const cf32> z, Span<const cf32> w, size_t first, size_t count) {
-    Observation seen{load(&z[first], count), w.size() == 1
-                                                 ? Complex{all(w[0].real()), all(w[0].imag())}
-                                                 : load(&w[first], count)};
-    erase_unusable(seen.z.re, seen.w.re);
-    erase_unusable(seen.z.im, seen.w.im);
-    return seen;
-}
 
 HWY_INLINE cf32 weight_at(Span<const cf32> w, size_t index) { return w[w.size() == 1 ? 0 : index]; }
 
@@ -118,7 +130,7 @@ struct Grid {
 
 /// The cost in unrotated coordinates, with the square completed in one of them.
 ///
-/// For x = (u + j v) exp(j angle) it is weight x ((v - best_v(u))^2 + (stretch (u - u0))^2).
+/// For x = (u + j v) exp(j angle) it is weight x ((v - best_v(u))^2 + stretch (u - u0)^2).
 /// Both terms are squares of residuals, so nothing cancels however unequal the weights are.
 class CompletedSquare {
 public:
@@ -137,9 +149,8 @@ public:
         const Floats share_q = pull_q * inverse;
         intercept_ = hn::MulAdd(share_i, seen.z.re, share_q * seen.z.im);
         slope_ = hn::MulAdd(share_i, all(along.real()), share_q * all(along.imag()));
-        stretch_ = hn::Sqrt((w.re * inverse) * (w.im * inverse));
-        offset_ =
-            stretch_ * hn::MulAdd(seen.z.re, all(along.real()), seen.z.im * all(along.imag()));
+        stretch_ = (w.re * inverse) * (w.im * inverse);
+        u0_ = hn::MulAdd(seen.z.re, all(along.real()), seen.z.im * all(along.imag()));
     }
 
     HWY_INLINE Floats weight() const { return weight_; }
@@ -147,12 +158,12 @@ public:
 
     /// The cost over `weight()` of the point at `u` that is `miss` away from best_v(u).
     HWY_INLINE Floats relative_cost(Floats u, Floats miss) const {
-        const Floats error = hn::MulSub(stretch_, u, offset_);
-        return hn::MulAdd(miss, miss, error * error);
+        const Floats error = u - u0_;
+        return hn::MulAdd(miss, miss, stretch_ * (error * error));
     }
 
 private:
-    Floats weight_, intercept_, slope_, stretch_, offset_;
+    Floats weight_, intercept_, slope_, stretch_, u0_;
 };
 
 inline cf64 quarter_turn(cf64 direction) { return {-direction.imag(), direction.real()}; }

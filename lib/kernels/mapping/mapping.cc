@@ -80,16 +80,6 @@ void check_layers(const Constellation& constellation, size_t symbols, bool packe
 }  // namespace
 
 template <class Label>
-void modulate(const Constellation& constellation, Span<const Label> labels, Span<cf32> symbols) {
-    require_size("symbols", symbols.size(), labels.size());
-    const cf32* points = constellation.points().data();
-    const size_t mask = constellation.order() - 1;
-    const size_t count = labels.size();
-#pragma GCC unroll 4
-    for (size_t k = 0; k < count; ++k) symbols[k] = points[labels[k] & mask];
-}
-
-template <class Label>
 void merge_layers(const Constellation& constellation, Span<const uint8_t> base,
                   Span<const uint8_t> refinement, bool packed, Span<Label> labels) {
     require(sizeof(Label) >= constellation.label_size(), "labels need 16 bits above 256 points");
@@ -144,7 +134,6 @@ void split_llrs(const Constellation& constellation, Span<const float> llrs, Span
 }
 
 #define HQAM_INSTANTIATE(Label)                                                                \
-    template void modulate(const Constellation&, Span<const Label>, Span<cf32>);               \
     template void merge_layers(const Constellation&, Span<const uint8_t>, Span<const uint8_t>, \
                                bool, Span<Label>);                                             \
     template void split_layers(const Constellation&, Span<const Label>, bool, Span<uint8_t>,   \

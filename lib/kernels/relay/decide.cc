@@ -69,6 +69,7 @@ private:
         const Rates relay = at_relay(choice);
         const double fails = -std::expm1(policy_.block_bits *
                                          (std::log1p(-relay.base) + std::log1p(-relay.refinement)));
+        if (fails < 1e-6 * std::min(helped.base, helped.refinement)) return helped;
         const Rates unhelped = direct_rates(choice.rho, choice.es);
         return {helped.base + fails * (unhelped.base - helped.base),
                 helped.refinement + fails * (unhelped.refinement - helped.refinement)};

@@ -34,7 +34,7 @@ void demap_slots(const relay::Slot& first, const relay::Slot& second, float* llr
         Belief axes[2][4];
         for (auto& axis : axes) std::fill_n(axis, 4, Belief::of(zeros()));
         for (const relay::Slot* slot : {&first, &second}) {
-            const Observation seen = observe(slot->z, slot->w, start, count);
+            const Observation seen = with_erasures(load_unchecked(slot->z, slot->w, start, count));
             add_slot(slot->rho, seen.z.re, seen.w.re, axes[0]);
             add_slot(slot->rho, seen.z.im, seen.w.im, axes[1]);
         }

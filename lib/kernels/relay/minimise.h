@@ -99,8 +99,10 @@ Probe minimise(Cost cost, int dimensions) {
     for (size_t k = 0; k < most_starts && starts[k].cost < HUGE_VAL; ++k) {
         best = std::min(best, descend(folded_cost, dimensions, starts[k], 0.08));
     }
-    // A fresh simplex gets out of a valley in which the last one had grown too thin.
-    for (double gain = 1; dimensions > 1 && gain > 1e-3;) {
+    // A fresh simplex gets out of a valley in which the last one had grown too thin. Only low
+    // costs, which are logarithms of error rates, have such valleys.
+    const double steep = dimensions > 2 ? 0 : std::log(1e-4);
+    for (double gain = 1; dimensions > 1 && best.cost < steep && gain > 1e-3;) {
         const Probe again = descend(folded_cost, dimensions, best, 0.04);
         gain = best.cost - again.cost;
         best = again;

@@ -146,7 +146,7 @@ Rates single_link(double rho, double snr) {
 
 Rates rates_of(Scheme scheme, bool optimal, const Gains& gains, const Choice& choice,
                Precision precision) {
-    static const Rule rough(6, 8), full(48, 25);
+    static const Rule rough(4, 7), full(32, 22);
     const double rho = choice.rho, es = choice.es, er = choice.er;
     const auto rate = [&](bool base, double gs, double gr) {
         const auto single = base ? base_rate : refinement_rate;

@@ -82,8 +82,9 @@ struct Pair {
 
 /// Calls body(first, count) for each vector of `size` items. Only the last count can be short.
 /// A short vector runs the same instructions, so results do not depend on where a stream is cut.
+/// Flattening matters: left alone, GCC calls a large body once per vector, and hoists nothing.
 template <class Body>
-HWY_INLINE void for_each_vector(size_t size, Body body) {
+HWY_FLATTEN HWY_INLINE void for_each_vector(size_t size, Body body) {
     for (size_t first = 0; first < size; first += lanes) body(first, std::min(lanes, size - first));
 }
 

@@ -4,6 +4,7 @@
 PYBIND11_MODULE(_kernels, module) {
     using namespace hqam::bindings;
     module.attr("version") = HQAM_VERSION;
+    module.attr("pybind11_version") = HQAM_PYBIND11_VERSION;
     module.def("simd_targets", &hqam::simd_targets);
     module.def("simd_target", &hqam::simd_target);
     module.def("set_simd_target", &hqam::set_simd_target);

@@ -1,5 +1,16 @@
 """The GNU Radio blocks. docs/blocks.md lists their ports."""
 
+import importlib
+import sys
+
+try:
+    importlib.import_module("gr_hqam._blocks")
+except ImportError as error:
+    raise ImportError(
+        f"gr_hqam's blocks do not load in {sys.executable} ({error}). They need GNU Radio's own "
+        "Python, NumPy and pybind11; 'hqam doctor' finds the mismatch."
+    ) from error
+
 from gr_hqam.blocks.multiplex import multiplex_demapper, multiplex_mapper
 from gr_hqam.blocks.ofdm import ofdm_mapper, ofdm_receiver
 from gr_hqam.blocks.ready_made import receiver, transmitter

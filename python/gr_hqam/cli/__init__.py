@@ -11,7 +11,20 @@ from contextlib import contextmanager
 from typing import BinaryIO
 
 from gr_hqam import __version__
-from gr_hqam.cli import ber, demo, design, grc, link, modem, multilevel, plot, relay, theory
+from gr_hqam.cli import (
+    ber,
+    demo,
+    design,
+    doctor,
+    grc,
+    link,
+    modem,
+    multilevel,
+    plot,
+    relay,
+    reproduce,
+    theory,
+)
 from gr_hqam.cli.parsing import Parser, Report, add_group
 
 _FLAG_NAMES = {"snr_db": "snr", "papr_db": "papr"}
@@ -42,6 +55,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _discard_stdout()
         cause = error.strerror or str(error)
         return _fail(f"{error.filename}: {cause}" if error.filename else cause, 1)
+    except ImportError as error:
+        return _fail(str(error), 1)
     except MemoryError:
         return _fail("out of memory; ask for less", 1)
     return report.status
@@ -59,7 +74,7 @@ def _make_parser() -> Parser:
     design.register(designs)
     multilevel.register_design(designs)
     relay.register(simulations, designs)
-    for command in (plot, grc):
+    for command in (plot, reproduce, grc, doctor):
         command.register(commands)
     return parser
 

@@ -1,7 +1,9 @@
 """From samples to packets."""
 
 import itertools
+from collections import deque
 from collections.abc import Sequence
+from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,6 +19,7 @@ CHUNK = 300_000
 """Samples to feed at a time for speed: sixteen frames fill the decoders' SIMD lanes."""
 
 _BATCH = 64
+_MOST_IN_FLIGHT = 2
 _LARGEST = 1e12
 # Before a candidate's training symbols, and after their start until its header is in.
 _BEHIND = SYMBOL + sync.SEARCH_BEHIND
@@ -54,6 +57,7 @@ class Demodulator:
 
     It decodes the packets of `layers`. One that fails its CRC gets `iterations` of the
     leave-one-out receiver, unless it is hopeless. `with_symbols` keeps some for a plot.
+    With an `executor`, packets are decoded on its threads, and come out of a later `feed`.
     """
 
     def __init__(
@@ -62,13 +66,15 @@ class Demodulator:
         layers: Sequence[str] = LAYERS,
         iterations: int = 3,
         with_symbols: bool = False,
+        executor: Executor | None = None,
     ) -> None:
         if at_least("rx", rx, 1) > 16:
             raise ValueError(f"rx must be 1 to 16 antennas (got {rx})")
         if at_least("iterations", iterations, 0) > 100:
             raise ValueError(f"iterations must be 0 to 100 (got {iterations})")
         self._rx, self._layers, self._iterations = int(rx), layers, int(iterations)
-        self._with_symbols = with_symbols
+        self._with_symbols, self._executor = with_symbols, executor
+        self._decoding: deque[Future[list[HeardFrame]]] = deque()
         self.samples_seen = 0
         self.bad_headers = 0
         self.later_versions = 0
@@ -91,6 +97,7 @@ class Demodulator:
                 # Holding the last level keeps a DC offset from turning into a step.
                 level = self._buffer[:, -4 * SYMBOL :].mean(axis=1, keepdims=True)
                 frames += self._advance(level.repeat(2 * SYMBOL, axis=1))
+                frames += self._collect(leave=0)
                 frames += [self._cut_off(waiting) for waiting in self._waiting]
                 self._restart()
         return frames
@@ -116,11 +123,22 @@ class Demodulator:
         frames = []
         for _, run in itertools.groupby(ready, lambda waiting: waiting.header.mode):
             while batch := list(itertools.islice(run, _BATCH)):
-                frames += self._decode(batch)
+                if self._executor:
+                    self._decoding.append(
+                        self._executor.submit(self._decode, batch, self._buffer, self._origin)
+                    )
+                else:
+                    frames += self._decode(batch, self._buffer, self._origin)
 
         needed = min([self._searched - _BEHIND, *(waiting.window for waiting in self._waiting)])
         spent = max(needed - self._origin, 0) // sync.HOP * sync.HOP
         self._buffer, self._origin = self._buffer[:, spent:], self._origin + spent
+        return frames + self._collect(leave=_MOST_IN_FLIGHT)
+
+    def _collect(self, leave: int) -> list[HeardFrame]:
+        frames = []
+        while self._decoding and (len(self._decoding) > leave or self._decoding[0].done()):
+            frames += self._decoding.popleft().result()
         return frames
 
     def _search(self, until: int) -> None:
@@ -154,20 +172,21 @@ class Demodulator:
             self.later_versions += lead.later_version
             self.bad_headers += not lead.header
 
-    def _decode(self, batch: list[_Waiting]) -> list[HeardFrame]:
+    def _decode(self, batch: list[_Waiting], buffer: Samples, origin: int) -> list[HeardFrame]:
         mode = batch[0].header.mode
-        windows = np.array([waiting.window for waiting in batch]) - self._origin
+        windows = np.array([waiting.window for waiting in batch]) - origin
         locks = sync.Locks(windows, np.array([waiting.offset for waiting in batch]))
         count = LEAD_SYMBOLS - 1 + mode.symbols
-        tracked = sync.track(self._buffer, locks, count)
-        noise = np.array([waiting.lead.noise_variance for waiting in batch], np.float32)
-        payloads, heard = decoding.decode_packets(
-            tracked.cells,
-            [waiting.header for waiting in batch],
-            noise,
-            self._layers,
-            self._iterations,
-        )
+        with np.errstate(all="ignore"):  # It is set for each thread.
+            tracked = sync.track(buffer, locks, count)
+            noise = np.array([waiting.lead.noise_variance for waiting in batch], np.float32)
+            payloads, heard = decoding.decode_packets(
+                tracked.cells,
+                [waiting.header for waiting in batch],
+                noise,
+                self._layers,
+                self._iterations,
+            )
         return [
             HeardFrame(
                 _start(waiting),
@@ -176,7 +195,7 @@ class Demodulator:
                 waiting.lead.snr_db,
                 float(tracked.offsets[k]) / FFT_SIZE,
                 float(tracked.clock_errors[k]),
-                _clipped(self._buffer[:, windows[k] : windows[k] + count * SYMBOL]),
+                _clipped(buffer[:, windows[k] : windows[k] + count * SYMBOL]),
                 decoding.equalised_symbols(tracked.cells[k], heard.channel[k], mode)
                 if self._with_symbols
                 else None,
@@ -190,7 +209,7 @@ class Demodulator:
             waiting.window + waiting.header.mode.frame_samples - SYMBOL
             <= self._origin + self._buffer.shape[1]
         ):
-            return self._decode([waiting])[0]
+            return self._decode([waiting], self._buffer, self._origin)[0]
         slots = zip(LAYERS, waiting.header.slots, strict=True)
         lost: decoding.Payloads = {
             layer: None for layer, slot in slots if slot.length and layer in self._layers

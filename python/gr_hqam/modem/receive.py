@@ -3,6 +3,7 @@
 import dataclasses
 import time
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
@@ -62,10 +63,11 @@ def receive(
     )
     check_outputs(file_names(layers), recording.files if recording else ())
     rx = recording.channels if recording else 1 if channels is None else channels
-    reader = StreamReader(Demodulator(rx, tuple(layers) or LAYERS, iterations))
+    threads = ThreadPoolExecutor(2)
+    reader = StreamReader(Demodulator(rx, tuple(layers) or LAYERS, iterations, executor=threads))
     keep_freed_memory()
 
-    with one_blas_thread(), suppress(_NothingFound), ExitStack() as stack:
+    with threads, one_blas_thread(), suppress(_NothingFound), ExitStack() as stack:
         limit = at_least("max_size", max_size, 0)
         inboxes = {layer: open_inbox(endpoint, stack, limit) for layer, endpoint in layers.items()}
         account = Account(inboxes or {layer: Inbox() for layer in LAYERS})

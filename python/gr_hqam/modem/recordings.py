@@ -32,7 +32,7 @@ def sigmf_library() -> ModuleType:
     try:
         import sigmf
     except ImportError:
-        raise ValueError("recordings need the sigmf package: pip install sigmf") from None
+        raise ValueError("SigMF recordings need the sigmf package: pip install sigmf") from None
     return sigmf  # type: ignore[no-any-return]
 
 
@@ -40,13 +40,13 @@ def component_type(datatype: object) -> np.dtype[Any]:
     """The NumPy type of one I or Q value, from a SigMF datatype or a raw file's extension."""
     name = str(datatype).strip().lower()
     name = RAW_TYPES.get(name, name)
-    if not _COMPLEX_TYPE.fullmatch(name):
+    if not (match := _COMPLEX_TYPE.fullmatch(name)):
         kind = "real-valued" if re.match(r"r[fiu]\d", name) else "unknown"
         raise ValueError(
             f"the sample type {datatype!r} is {kind}; "
             "IQ types are cf32, cf64, ci16, ci8 and cu8, with _le or _be"
         )
-    return np.dtype(sigmf_library().sigmffile.dtype_info(name)["component_dtype"])
+    return np.dtype(f"{'>' if match[2] == '_be' else '<'}{match[1][0]}{int(match[1][1:]) // 8}")
 
 
 def raw_type(name: str, given: str | None) -> np.dtype[Any]:
@@ -126,14 +126,16 @@ def open_recording(
 def _open_named(path: Path, datatype: str | None) -> Recording:
     if path.is_dir():
         raise ValueError(f"{path} is a folder; name a recording")
+    is_raw = datatype is not None or path.suffix.lower()[1:] in RAW_TYPES
+    if is_raw and path.exists() and path.suffix not in (".sigmf", ".sigmf-meta"):
+        return Recording(path, raw_type(path.name, datatype), files=(path,))
     names = sigmf_library().sigmffile.get_sigmf_filenames(path)
     meta, archive = names["meta_fn"], names["archive_fn"]
     if path == archive or (
         not path.exists() and not meta.exists() and path == names["base_fn"] and archive.exists()
     ):
         return _open_archive(archive)
-    is_raw = path.exists() and (datatype is not None or path.suffix.lower()[1:] in RAW_TYPES)
-    if path == meta or (not is_raw and (meta.exists() or path == names["data_fn"])):
+    if meta.exists() or path in (meta, names["data_fn"]):
         document = read_json(meta)
         dataset = _section(document, meta).get("core:dataset")
         data = (

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.25)
+project(consumer CXX)
+find_package(hqam REQUIRED)
+add_executable(consumer consumer.cc)
+target_link_libraries(consumer hqam::kernels)
