@@ -42,7 +42,7 @@ struct Policy {
     bool free_spacing;
     bool free_power;
     /// Weighs in the chance that the relay's CRC fails. The published rule instead only asks that
-    /// the relay's BER be below one error a block.
+    /// the relay's BER be below one error a block, and never prefers to do without the relay.
     bool safe;
     double block_bits;
 };

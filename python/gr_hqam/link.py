@@ -20,6 +20,7 @@ INTERLEAVERS = ("auto", "none", *SCHEMES)
 # errors that it causes can be taken as independent.
 _DECORRELATION = 0.3827
 _INDEPENDENCE = 20
+_SLOWEST_DOPPLER = 1e-12
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,10 @@ class Link:
             object.__setattr__(self, "order", len(pairs))
             object.__setattr__(self, "base_bits", self.constellation.base_bits)
         detect(self.constellation, (), method=one_of("detector", self.detector, DETECTORS))
+        if 0 < self.doppler < _SLOWEST_DOPPLER:
+            raise ValueError(
+                f"doppler must be 0 or at least {_SLOWEST_DOPPLER} (got {self.doppler})"
+            )
         if self.fade_length % self.tx:
             raise ValueError(
                 f"block_length must be even with two antennas (got {self.block_length}), "

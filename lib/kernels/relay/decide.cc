@@ -39,7 +39,7 @@ public:
         const Rates helped =
             rates_of(policy_.scheme, policy_.optimal, gains_, choice, Precision::full);
         const Decision decision{choice, with_crc(choice, helped), helped};
-        if (!policy_.free_power || !(policy_.safe || policy_.scheme == Scheme::af)) return decision;
+        if (!policy_.free_power || !policy_.safe) return decision;
         const Decision direct = alone(energy_);
         return log_mean(direct.expected) < log_mean(decision.expected) ? direct : decision;
     }

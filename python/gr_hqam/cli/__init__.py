@@ -27,13 +27,14 @@ from gr_hqam.cli import (
 )
 from gr_hqam.cli.parsing import Parser, Report, add_group
 
+_POSITIONAL = ("study", "picture", "results")
 _FLAG_NAMES = {"snr_db": "snr", "papr_db": "papr"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = Namespace()
     try:
-        options = _make_parser().parse_args(arguments)
+        options = make_parser().parse_args(arguments)
         with _stdout_reserved() as options.stdout:
             report: Report = options.run(options)
             if report.beside_data:
@@ -62,7 +63,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return report.status
 
 
-def _make_parser() -> Parser:
+def make_parser() -> Parser:
     parser = Parser(prog="hqam", description="Hierarchical QAM with diversity, for GNU Radio.")
     parser.add_argument("--version", action="version", version=f"hqam {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -104,7 +105,7 @@ def _with_flag(message: str, options: Namespace) -> str:
     """The library's messages start with a parameter's name. Here it is known by its flag."""
     match = re.match(r"(\w+)(?= (must|needs|has|is|')\b| ')", message)
     name = _FLAG_NAMES.get(match[1], match[1]) if match else ""
-    if match and name in options:
+    if match and name in options and name not in _POSITIONAL:
         return f"--{name.replace('_', '-')}{message[match.end() :]}"
     return message
 

@@ -8,6 +8,9 @@ from gr_hqam import results
 from gr_hqam.estimates import Tally, counted, frame_rates
 from gr_hqam.simulation.trial import Tallies, Trial, added
 
+# One unit is always sent. Up to this size that may exceed the bits that were asked for.
+_SMALL_UNIT = 10**7
+
 
 class Point:
     """Hands out batches, adds their tallies up in order, and decides when to stop."""
@@ -21,6 +24,12 @@ class Point:
         precision: float,
         max_bits: int,
     ) -> None:
+        if trial.unit_bits > max(max_bits, _SMALL_UNIT):
+            raise ValueError(
+                f"max_bits must cover one stretch of independent fading, {trial.unit_bits:.3g} "
+                "bits "
+                f"(got {max_bits:.3g}); or let the channel change faster"
+            )
         self.trial = trial
         self.stopped: str | None = None
         self.progress = 0.0

@@ -50,7 +50,7 @@ _PUBLISHED: dict[tuple[str, str | tuple[float, ...]], list[tuple[float, float]]]
     ("af", "G4"): [(4, 1), (5.5, 3)],
 }
 _NO_SNR = "the source states no SNR, and neither 20 nor 30 dB nor any between gives its value"
-_UNIFORM_SNRS = np.arange(10.0, 49, 2)
+_UNIFORM_SNRS = np.arange(2.0, 49, 2)
 
 
 def _as_published(scheme: str, mode: str, geometry: str | tuple[float, ...]) -> Network:
