@@ -52,7 +52,7 @@ def test_a_threshold_is_found_from_a_poor_guess():
         ("direct", "mo", (1, 0.5, 1, 1, 1), [3.7, 1.0]),
         ("df", "mo", "G1", [2.7, 2.0]),
         ("df", "mpo", "G2", [3.6, 3.4]),
-        ("af", "mpo", "G3", [5.6, 6.1]),
+        ("af", "mpo", "G1", [2.5, 2.4]),
     ],
 )
 def test_the_recomputed_relay_gains_at_20_db(scheme, mode, geometry, recomputed):

@@ -244,7 +244,7 @@ def test_bad_input_gives_one_line(hqam, sent, line, cause):
 
 def test_memory_is_flat_on_a_recording_ten_times_as_long(hqam):
     peaks = []
-    for frames in (64, 640):
+    for frames in (200, 2000):
         Path("a").write_bytes(bytes(frames * PACKET))
         hqam.text("tx --base a --to y.cs8")
         peaks.append(peak_memory("rx", "--from", "y.cs8", "--base", "a2"))

@@ -8,6 +8,7 @@ from gnuradio import gr
 from gr_hqam import _blocks
 from gr_hqam.arguments import one_of, real, whole
 from gr_hqam.blocks import stages
+from gr_hqam.blocks.running import BUFFER_ITEMS, enlarge_buffers
 from gr_hqam.constellation import Constellation, checked
 from gr_hqam.detection import DETECTORS, LLR_METHODS
 from gr_hqam.diversity import checked_tx
@@ -56,6 +57,8 @@ class transmitter(gr.hier_block2):
         if len(chain) > 1:
             self.connect(*chain)
         connect_ports(self, chain[-1], self, tx)
+        for block in chain:
+            enlarge_buffers(block, block.output_signature().max_streams(), BUFFER_ITEMS)
 
     def set_constellation(self, constellation: Constellation) -> None:
         self._mapper.set_constellation(checked(constellation))
@@ -105,6 +108,8 @@ class receiver(gr.hier_block2):
         if ssd:
             connect_ports(self, combiner, equalised, 2)
         connect_ports(self, equalised, self._detector, 2)
+        for block in (combiner, equalised):
+            enlarge_buffers(block, 2, BUFFER_ITEMS)
         self.connect(self._detector, splitter)
         connect_ports(self, splitter, self, layers)
         if symbols:

@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 
 WORK_DONE = -1
 
+# The kernels are so fast that with the usual 8192 items, waking the next thread costs as much.
+BUFFER_ITEMS = 1 << 15
+
 
 def enlarge_buffers(block: Any, ports: int, items: int) -> None:
     for port in range(ports):  # The call for all ports at once prints a message.

@@ -8,6 +8,7 @@ from typing import Any
 
 from gr_hqam import _blocks
 from gr_hqam.arguments import one_of, real, whole
+from gr_hqam.blocks.running import BUFFER_ITEMS, enlarge_buffers
 from gr_hqam.channel import Channel
 from gr_hqam.coding import DECODERS, Code, checked_code
 from gr_hqam.constellation import Constellation, checked
@@ -66,7 +67,10 @@ def fading_channel(*settings: Any, **named_settings: Any) -> _blocks.fading_chan
 
     It takes the arguments of Channel. With several taps, each gain is a vector of them.
     """
-    return _blocks.fading_channel(Channel(*settings, **named_settings))
+    channel = Channel(*settings, **named_settings)
+    block = _blocks.fading_channel(channel)
+    enlarge_buffers(block, channel.rx * (1 + channel.tx * (channel.taps == 1)), BUFFER_ITEMS)
+    return block
 
 
 def ml_detector(constellation: Constellation) -> _blocks.detector:

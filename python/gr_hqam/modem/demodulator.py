@@ -15,8 +15,8 @@ from gr_hqam.modem import decoding, sync
 from gr_hqam.modem.framing import Header
 from gr_hqam.modem.waveform import FFT_SIZE, LAYERS, LEAD_SYMBOLS, PREFIX, SYMBOL
 
-CHUNK = 300_000
-"""Samples to feed at a time for speed: sixteen frames fill the decoders' SIMD lanes."""
+CHUNK = 580_608
+"""Samples to feed at a time for speed: 32 usual frames, which fill the decoders' SIMD lanes."""
 
 _BATCH = 64
 _MOST_IN_FLIGHT = 2
@@ -232,7 +232,7 @@ def _start(waiting: _Waiting) -> int:
 def _usable(samples: Samples) -> Samples:
     """Values that are not finite, or too large to square, become 0."""
     parts = np.ascontiguousarray(samples).view(np.float32)
-    if max(parts.max(), -parts.min()) < _LARGEST and not np.isnan(parts.max()):
+    if np.einsum("ij,ij->", parts, parts) < _LARGEST**2:  # One pass, which a NaN fails too.
         return samples
     return np.where(np.abs(samples) < _LARGEST, samples, np.complex64(0))
 

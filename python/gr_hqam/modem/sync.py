@@ -92,11 +92,14 @@ def cut_symbols(samples: Samples, locks: Locks, count: int) -> Samples:
     turn = -2 * np.pi / FFT_SIZE * locks.offsets[:, None]
     within, between = phasors(turn * np.arange(FFT_SIZE)), phasors(turn * SYMBOL * np.arange(count))
     symbols -= level[..., None, None]
-    return np.asarray(symbols * (between[:, :, None] * within[:, None])[:, None])
+    turned: Samples = symbols * within[:, None, None]
+    turned *= between[:, None, :, None]
+    return turned
 
 
 def phasors(angles: Reals | Floats) -> Samples:
-    reduced = (angles - 2 * np.pi * np.rint(angles / (2 * np.pi))).astype(np.float32)
+    # Single precision is several times faster, but needs large angles reduced first.
+    reduced = angles if angles.dtype == np.float32 else (angles % (2 * np.pi)).astype(np.float32)
     values = np.empty(angles.shape, np.complex64)
     values.real, values.imag = np.cos(reduced), np.sin(reduced)
     return values
