@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from gr_hqam import _kernels
 from gr_hqam.arguments import as_reals, flat, real, whole
 
+LAYERS = ("base", "refinement")
+
 # ETSI EN 302 755, in degrees.
 DVBT2_ANGLES = {4: 29.0, 16: 16.8, 64: 8.6, 256: math.degrees(math.atan(1 / 16))}
 

@@ -125,9 +125,8 @@ class Multiplex:
         if not (np.all((self.gaps >= 0) & np.isfinite(self.gaps)) and self.gaps.any()):
             raise ValueError("gaps must be finite, not negative, and not all 0")
         rows, columns = self.gaps.shape
-        self.level_bits = tuple(
-            at_least("level_bits", bits, 1) for bits in level_bits or [1] * rows
-        )
+        widths = np.ones(rows) if level_bits is None else as_reals("level_bits", level_bits).ravel()
+        self.level_bits = tuple(at_least("level_bits", bits, 1) for bits in widths)
         if len(self.level_bits) != rows or sum(self.level_bits) > 5:
             raise ValueError(
                 f"gaps must have 1 to 5 bit levels, and level_bits an entry for each of its {rows} "

@@ -61,7 +61,7 @@ def read_json(path: PathLike) -> dict[str, Any]:
 
 def check_format(document: dict[str, Any], name: PathLike, newest: int) -> None:
     version = document.get("format")
-    if type(version) is not int or version < 1:
+    if not isinstance(version, (int, float)) or not version >= 1:
         raise ValueError(f"{name} has no format version, so gr-hqam did not write it")
     if version > newest:
         raise ValueError(f"{name} has format {version}, which needs a newer gr-hqam")
@@ -75,6 +75,7 @@ def read_columns(path: PathLike, names: tuple[str, ...]) -> Reals:
     """
     lines = read_text(path).splitlines()
     delimiter = _delimiter(lines)
+    grouping = _possible_grouping(lines, delimiter)
     wanted: list[int] | None = None
     rows: list[list[float]] = []
     for number, line in enumerate(lines, 1):
@@ -97,7 +98,7 @@ def read_columns(path: PathLike, names: tuple[str, ...]) -> Reals:
         picked = [cell for cell in cells if cell]
         if wanted:
             picked = [cells[k] if k < len(cells) else "" for k in wanted]
-        values = [_number(cell, delimiter, where) for cell in picked]
+        values = [_number(cell, grouping, where) for cell in picked]
         if not rows and (
             not any(value is not None for value in values) or (not wanted and values[0] is None)
         ):
@@ -117,10 +118,20 @@ def _delimiter(lines: list[str]) -> str:
     return next((mark for mark in ";\t|," if mark in unquoted), " ")
 
 
-def _number(cell: str, delimiter: str, where: str) -> float | None:
+def _possible_grouping(lines: list[str], delimiter: str) -> str:
+    """The sign that may group thousands in this file, so that 8.000 or 8,000 is ambiguous."""
+    if delimiter != ";":
+        return ","
+    # Semicolons come with decimal commas, unless some number shows a decimal point beyond doubt.
+    points = re.findall(
+        r"(?<![\d.,])(?:0\.\d+|\d+\.(?:\d{1,2}|\d{4,}))(?![\d.,])", "\n".join(lines)
+    )
+    return "," if points else "."
+
+
+def _number(cell: str, grouping: str, where: str) -> float | None:
     text = re.sub(r"(?<=\d)[\s'\u2019](?=\d{3})", "", cell).replace("\u2212", "-")
-    # Where commas separate cells, one inside a cell is as likely to group thousands.
-    if re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3}){1}", text) and delimiter != ";":
+    if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}[{grouping}]\d{{3}}", text):
         raise ValueError(f"{where}: {cell!r} is ambiguous; save it without a thousands separator")
     try:
         value = float(text.replace(",", "."))

@@ -113,6 +113,7 @@ def test_a_table_as_a_spreadsheet_saves_it(hqam, encoding, head, row):
     [
         ("bits,mse\n0,100\n8000,oops\n", "line 3"),
         ('bits,mse\n0,100\n"8,000",3\n', "ambiguous"),
+        ("bits;mse\n0;100,5\n8.000;3\n", "ambiguous"),
         ("bits,mse\n0,10\n8000,30\n", "not a PSNR"),
         ("bits,mse\n800,10\n8000,3\n", "from 0 to"),
         ("", "no rows of numbers"),

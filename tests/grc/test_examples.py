@@ -9,7 +9,7 @@ import pytest
 
 from gr_hqam.installation import example_directory, grc_environment
 
-# Runs a generated flowgraph in its window. `steps` is a generator that yields conditions to await.
+# Runs a generated flowgraph in its window. The `steps` leave what they find in `result`.
 DRIVER = """
 import json, time
 from PyQt5 import Qt
@@ -44,8 +44,8 @@ def compiled(tmp_path_factory):
     return folder
 
 
-def drive(folder, name, steps):
-    script = DRIVER.format(name=name, steps=steps)
+def drive(folder, name, steps, prelude=""):
+    script = prelude + DRIVER.format(name=name, steps=steps)
     command = ["xvfb-run", "-a", "timeout", "100", sys.executable, "-c", script]
     return json.loads(subprocess.check_output(command, cwd=folder, text=True).splitlines()[-1])
 
@@ -96,3 +96,23 @@ def test_the_file_loopback_carries_both_files(compiled, rng):
         (compiled / f"{name}.bin").write_bytes(data)
     subprocess.run([sys.executable, "hqam_file_loopback.py"], cwd=compiled, check=True, timeout=60)
     assert {name: (compiled / f"{name}.out").read_bytes() for name in files} == files
+
+
+def test_the_usrp_receiver_shows_what_a_stand_in_radio_hears(compiled):
+    prelude = """
+from unittest import mock
+from gnuradio import blocks, gr, uhd
+from gr_hqam import modem
+class Radio(gr.hier_block2):
+    def __init__(self, *_):
+        super().__init__("radio", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, 8))
+        [x] = modem.Modulator(modem.Mode(), {"base": modem.Outbox([b"a", b"b"])}).next_frames(2)
+        source = blocks.vector_source_c([*x.tolist(), *[0] * 2000], True)
+        self.connect(source, blocks.throttle(8, 1e6), self)
+        for name in "samp_rate center_freq antenna gain".split():
+            setattr(self, "set_" + name, mock.Mock())
+uhd.usrp_source = Radio
+"""
+    steps = "until(lambda: top.base_good > 5 and top.snr_db)\nresult = top.base_lost, top.snr_db"
+    lost, snr_db = drive(compiled, "usrp_receive", steps, prelude)
+    assert (lost, snr_db > 40) == (0, True)

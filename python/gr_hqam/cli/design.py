@@ -7,9 +7,8 @@ from gr_hqam import results
 from gr_hqam.cli import link_options, outputs
 from gr_hqam.cli.parsing import Commands, Report, add_command, number, numbers
 from gr_hqam.cli.tables import print_table
+from gr_hqam.constellation import LAYERS
 from gr_hqam.link import Link
-
-_LAYERS = ("base", "refinement")
 
 
 def register(commands: Commands) -> None:
@@ -19,13 +18,13 @@ def register(commands: Commands) -> None:
     goal.add_argument("--ebn0", type=number, metavar="DB", help="least BER at this Eb/N0")
     goal.add_argument("--target-ber", type=number, metavar="BER", help="least SNR for this BER")
     mix = angle.add_mutually_exclusive_group()
-    mix.add_argument("--layer", choices=_LAYERS, help="for this layer (default: all bits alike)")
+    mix.add_argument("--layer", choices=LAYERS, help="for this layer (default: all bits alike)")
     mix.add_argument("--weights", type=_pair, metavar="BASE,REFINEMENT", help="for a weighted mix")
     angle.add_argument("--plot", metavar="FILE", help="BER against angle: .png, .svg or .pdf")
     link_options.add_link_options(angle, without=("angle", "detector", "phases"))
 
     alpha = add_command(commands, "alpha", "find the spacing that serves two receivers", run_alpha)
-    for layer in _LAYERS:
+    for layer in LAYERS:
         alpha.add_argument(
             f"--{layer}-snr",
             type=number,
@@ -54,7 +53,7 @@ def _pair(text: str) -> dict[str, float]:
     values = numbers(text)
     if len(values) != 2:
         raise ArgumentTypeError(f"expected two numbers, such as 3,1 (got {text!r})")
-    return dict(zip(_LAYERS, values, strict=True))
+    return dict(zip(LAYERS, values, strict=True))
 
 
 def _link_with_ssd(options: Namespace) -> Link:
@@ -102,8 +101,8 @@ def run_alpha(options: Namespace) -> Report:
     from gr_hqam.design import best_alpha
 
     link = _link_with_ssd(options)
-    snrs = {layer: getattr(options, f"{layer}_snr") for layer in _LAYERS}
-    targets = {layer: getattr(options, f"{layer}_ber") for layer in _LAYERS}
+    snrs = {layer: getattr(options, f"{layer}_snr") for layer in LAYERS}
+    targets = {layer: getattr(options, f"{layer}_ber") for layer in LAYERS}
     design = best_alpha(link, snrs, targets, options.fixed_angle)
 
     def show() -> None:
@@ -121,7 +120,7 @@ def run_alpha(options: Namespace) -> Report:
                     for column in (snrs, design.required_snr_db, design.margins_db)
                 ),
             ]
-            for layer in _LAYERS
+            for layer in LAYERS
         ]
         print_table(["layer", "target", "has (dB)", "needs (dB)", "margin (dB)"], rows)
 

@@ -6,8 +6,9 @@ from pathlib import Path
 from gr_hqam.cli import link_options
 from gr_hqam.cli.parsing import Commands, Report, add_command
 from gr_hqam.cli.tables import print_rates
+from gr_hqam.constellation import LAYERS
 
-_LAYERS = ("base", "refinement", "phase")
+_LAYERS = (*LAYERS, "phase")
 
 
 def register(commands: Commands) -> None:

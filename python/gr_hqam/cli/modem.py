@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 from gr_hqam.cli import link_options
 from gr_hqam.cli.parsing import Commands, Parser, Report, add_command, integer, number, numbers
 from gr_hqam.cli.tables import print_table
+from gr_hqam.constellation import LAYERS
 from gr_hqam.results import Document
 
 if TYPE_CHECKING:
     from gr_hqam.modem import Tuning
 
 EXIT_STATUS = {"complete": 0, "partial": 3, "nothing": 4}
-_LAYERS = ("base", "refinement")
 _PLACES = "x.sigmf-meta, a raw IQ file, - for a pipe, uhd:ARGS or soapy:ARGS"
 
 
@@ -129,7 +129,7 @@ def _add_file_rate(parser: Parser) -> None:
 
 
 def _add_common_options(parser: Parser) -> None:
-    for layer in _LAYERS:
+    for layer in LAYERS:
         parser.add_argument(
             f"--{layer}", metavar="LAYER", help="a file, - for a pipe, or udp:HOST:PORT"
         )
@@ -159,7 +159,7 @@ def _tuning(options: Namespace) -> "Tuning":
 
 
 def _layers(options: Namespace, pipe: Any) -> dict[str, Any]:
-    names = {layer: name for layer in _LAYERS if (name := getattr(options, layer)) is not None}
+    names = {layer: name for layer in LAYERS if (name := getattr(options, layer)) is not None}
     if list(names.values()).count("-") > 1:
         raise ValueError("only one layer can be -; use a named pipe for the other")
     return {layer: pipe if name == "-" else name for layer, name in names.items()}

@@ -9,13 +9,13 @@ from scipy.optimize import minimize
 
 from gr_hqam._kernels import noise_variance
 from gr_hqam.arguments import Reals
+from gr_hqam.constellation import LAYERS
 from gr_hqam.design.angle import angle_range, design_method, local_minima, with_ssd
 from gr_hqam.link import Link
 from gr_hqam.theory.pairs import union_bound
 from gr_hqam.theory.rates import Curve, pair_curve, rate_curve, solve_snr
 
 ALPHA_RANGE = (0.1, 30.0)
-_LAYERS = ("base", "refinement")
 
 
 @dataclass(frozen=True)
@@ -42,16 +42,16 @@ def best_alpha(
     """
     if not link.constellation.refinement_bits or link.constellation.alpha is None:
         raise ValueError("choosing alpha needs QAM with two layers")
-    if set(snr_db) != set(_LAYERS) or set(target_ber) != set(_LAYERS):
+    if set(snr_db) != set(LAYERS) or set(target_ber) != set(LAYERS):
         raise ValueError("snr_db and target_ber must each have 'base' and 'refinement'")
-    available = np.array([-10 * math.log10(noise_variance(snr_db[layer])) for layer in _LAYERS])
+    available = np.array([-10 * math.log10(noise_variance(snr_db[layer])) for layer in LAYERS])
     if angle is None and (link.fading == "none" or link.interleaver == "none"):
         angle = 0.0
     link = with_ssd(link) if angle is None else link.replace(angle=angle, detector="ml")
     method = "exact" if angle == 0 and link.constellation.is_square else design_method(link)
 
     def needs(curve: Curve) -> Reals:
-        rows = zip(np.eye(2), _LAYERS, strict=True)
+        rows = zip(np.eye(2), LAYERS, strict=True)
         return np.clip([solve_snr(curve, row, target_ber[layer]) for row, layer in rows], -100, 300)
 
     def shortfall(curve: Curve) -> float:
@@ -91,7 +91,7 @@ def best_alpha(
         math.exp(place[0]),
         float(place[1]) if angle is None else angle,
         float(np.min(available - needed)),
-        dict(zip(_LAYERS, (available - needed).tolist(), strict=True)),
-        dict(zip(_LAYERS, needed.tolist(), strict=True)),
+        dict(zip(LAYERS, (available - needed).tolist(), strict=True)),
+        dict(zip(LAYERS, needed.tolist(), strict=True)),
         method,
     )

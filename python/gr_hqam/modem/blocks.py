@@ -10,13 +10,14 @@ import pmt
 from gnuradio import gr
 
 from gr_hqam.arguments import Samples, real
+from gr_hqam.constellation import LAYERS
 from gr_hqam.modem.bursts import BurstWriter, StreamReader
 from gr_hqam.modem.demodulator import CHUNK, Demodulator, HeardFrame
 from gr_hqam.modem.modulator import DEFAULT_LEVEL, Modulator
 from gr_hqam.modem.sinks import Inbox
 from gr_hqam.modem.sources import Outbox
 from gr_hqam.modem.statistics import Account
-from gr_hqam.modem.waveform import LAYERS, Mode
+from gr_hqam.modem.waveform import Mode
 from gr_hqam.runtime import keep_freed_memory, one_blas_thread
 
 MOST_WAITING = 8192

@@ -9,12 +9,12 @@ import numpy as np
 from scipy.special import expit
 
 from gr_hqam.arguments import Floats, Samples
+from gr_hqam.constellation import LAYERS
 from gr_hqam.modem.framing import Header, UnknownVersion, header_frame, read_header, read_packet
 from gr_hqam.modem.waveform import (
     DATA_BINS,
     FFT_SIZE,
     HEADER_SYMBOLS,
-    LAYERS,
     PREFIX,
     USED_BINS,
     Mode,

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gr_hqam.arguments import Samples, as_samples, at_least
+from gr_hqam.constellation import LAYERS
 from gr_hqam.modem import decoding, sync
 from gr_hqam.modem.framing import Header
-from gr_hqam.modem.waveform import FFT_SIZE, LAYERS, LEAD_SYMBOLS, PREFIX, SYMBOL
+from gr_hqam.modem.waveform import FFT_SIZE, LEAD_SYMBOLS, PREFIX, SYMBOL
 
 CHUNK = 580_608
 """Samples to feed at a time for speed: 32 usual frames, which fill the decoders' SIMD lanes."""

@@ -9,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gr_hqam.arguments import Bytes
-from gr_hqam.constellation import Constellation
+from gr_hqam.constellation import LAYERS, Constellation
 from gr_hqam.modem.waveform import (
     CODES,
     CRC_BYTES,
     DATA_BINS,
     HEADER_SYMBOLS,
-    LAYERS,
     VERSION,
     Mode,
 )

@@ -7,10 +7,11 @@ import numpy as np
 from scipy import fft
 
 from gr_hqam.arguments import Samples, real
+from gr_hqam.constellation import LAYERS
 from gr_hqam.modem import waveform
 from gr_hqam.modem.framing import MAX_LENGTH, Header, Slot, header_bits, header_frame, packet_bits
 from gr_hqam.modem.sources import Outbox, Source
-from gr_hqam.modem.waveform import FFT_SIZE, LAYERS, LEAD_SYMBOLS, PREFIX, Mode
+from gr_hqam.modem.waveform import FFT_SIZE, LEAD_SYMBOLS, PREFIX, Mode
 
 DEFAULT_LEVEL = 0.2
 PEAK = 0.98

@@ -13,6 +13,7 @@ import numpy as np
 from gr_hqam.arguments import Samples, at_least
 from gr_hqam.blocks.ready_made import connect_ports
 from gr_hqam.blocks.running import Flowgraph, enlarge_buffers
+from gr_hqam.constellation import LAYERS
 from gr_hqam.files import check_outputs
 from gr_hqam.modem.bursts import StreamReader
 from gr_hqam.modem.demodulator import CHUNK, Demodulator, HeardFrame
@@ -23,7 +24,6 @@ from gr_hqam.modem.sinks import FileInbox, Inbox, open_inbox
 from gr_hqam.modem.sources import Endpoint
 from gr_hqam.modem.statistics import Account
 from gr_hqam.modem.transmit import deadline_after, file_names
-from gr_hqam.modem.waveform import LAYERS
 from gr_hqam.results import FORMAT, Document
 from gr_hqam.runtime import keep_freed_memory, one_blas_thread
 

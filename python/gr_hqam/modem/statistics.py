@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from gr_hqam.constellation import LAYERS
 from gr_hqam.modem.demodulator import HeardFrame
 from gr_hqam.modem.sinks import Inbox
-from gr_hqam.modem.waveform import LAYERS, Mode
+from gr_hqam.modem.waveform import Mode
 
 
 class Account:

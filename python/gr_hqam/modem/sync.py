@@ -25,9 +25,8 @@ HOP = 16
 _HALF = FFT_SIZE // 2
 _HALF_HOPS = _HALF // HOP
 
-# A candidate is the best within a symbol to either side, so judging it takes this many samples.
+# A candidate is the best within a symbol to either side, so judging it takes earlier samples.
 SEARCH_BEHIND = SYMBOL + HOP
-SEARCH_AHEAD = SYMBOL + FFT_SIZE + HOP
 # The most by which acquisition moves a candidate.
 MOST_SHIFT = _HALF
 

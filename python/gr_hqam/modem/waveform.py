@@ -15,7 +15,6 @@ from gr_hqam.ofdm import Frame
 from gr_hqam.ofdm.frame import quarter_turns
 
 VERSION = 1
-LAYERS = ("base", "refinement")
 
 FFT_SIZE = 256
 PREFIX = 32

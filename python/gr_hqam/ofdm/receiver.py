@@ -71,10 +71,8 @@ class Receiver:
         one_of("schedule", self.schedule, SCHEDULES)
         if not 1 <= whole("iterations", self.iterations) <= 100:
             raise ValueError(f"iterations must be 1 to 100 (got {self.iterations})")
-        if self.prior and self.prior.carriers != self.frame.carriers:
-            raise ValueError(
-                f"prior must be for {self.frame.carriers} carriers (got {self.prior.carriers})"
-            )
+        if self.prior is not None and getattr(self.prior, "carriers", 0) != self.frame.carriers:
+            raise ValueError(f"prior must be a DelayPrior for {self.frame.carriers} carriers")
 
     def receive(
         self,

@@ -59,7 +59,8 @@ def average_ber(
     gains[:, used] = -means * np.log1p(-(cube**crowding))
     weights = np.prod(crowding * cube ** (crowding - 1), axis=1) / len(cube)
     plan = network.plan(gains, snr_db)
-    rates = plan[6:] if relay_is_right else plan[4:6]
+    assumed = plan.assumed_base, plan.assumed_refinement
+    rates = assumed if relay_is_right else (plan.base, plan.refinement)
     return {
         layer: float(weights @ rate)
         for layer, rate in zip(("base", "refinement"), rates, strict=True)

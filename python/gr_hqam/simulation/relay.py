@@ -9,13 +9,12 @@ from numpy.typing import ArrayLike
 from gr_hqam import _kernels, results
 from gr_hqam.arguments import Bytes, Samples
 from gr_hqam.channel import Channel
+from gr_hqam.constellation import LAYERS
 from gr_hqam.relay import signals
 from gr_hqam.relay.fading import link_settings, reports, settings_of
 from gr_hqam.relay.network import Network
 from gr_hqam.simulation.engine import Run, simulate
 from gr_hqam.simulation.trial import FrameTrial
-
-_LAYERS = ("base", "refinement")
 
 
 def ber_relay(
@@ -36,11 +35,11 @@ class RelayTrial(FrameTrial):
 
     @property
     def data_bits(self) -> dict[str, int]:
-        return dict.fromkeys(_LAYERS, self.network.data_bits)
+        return dict.fromkeys(LAYERS, self.network.data_bits)
 
     def receive(self, sent: dict[str, Bytes], first: int) -> dict[str, Bytes]:
         network, code = self.network, signals.block_code(self.network)
-        labels = code.encode(np.stack([sent[layer] for layer in _LAYERS], axis=1))
+        labels = code.encode(np.stack([sent[layer] for layer in LAYERS], axis=1))
         gains = reports(network, self.seed, first, len(labels))
         settings = settings_of(network.plan(gains, self.snr_db), gains)
         x = np.array(
@@ -63,7 +62,7 @@ class RelayTrial(FrameTrial):
             relayed, speaks = signals.decode_and_forward(network, heard, settings)
 
         received = {}
-        for index, layer in enumerate(_LAYERS):
+        for index, layer in enumerate(LAYERS):
             second = (
                 self._hop(f"ru{index + 1}", relayed, first)
                 if network.hears_relay(index + 1)

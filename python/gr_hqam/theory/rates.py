@@ -108,10 +108,15 @@ def curves(
     return results.document("theory", config, points) | extras
 
 
-@lru_cache(maxsize=64)
 def rate_curve(link: Link, method: str) -> Curve:
     """Does the geometry, which is the slow part, once for all SNRs."""
-    one_of("method", method, METHODS)
+    if not isinstance(link, Link):
+        raise ValueError(f"link must be a gr_hqam.Link (got {type(link).__name__})")
+    return _cached_curve(link, one_of("method", method, METHODS))
+
+
+@lru_cache(maxsize=64)
+def _cached_curve(link: Link, method: str) -> Curve:
     if link.detector == "two-stage":
         raise ValueError("detector 'two-stage' has no theory; simulate it, or choose 'ml'")
     constellation = link.constellation

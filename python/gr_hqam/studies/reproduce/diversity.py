@@ -4,11 +4,11 @@ from functools import partial
 from typing import Any
 
 from gr_hqam import design, theory
-from gr_hqam.constellation import published_angle
+from gr_hqam.constellation import LAYERS, published_angle
 from gr_hqam.link import Link
 from gr_hqam.simulation import ber_flat
 from gr_hqam.studies.plots import plot_angles, plot_rates
-from gr_hqam.studies.reproduce.findings import LAYERS, Effort, Finding, Study, about, threshold
+from gr_hqam.studies.reproduce.findings import Effort, Finding, Study, about, threshold
 
 _PLAIN: dict[str, Any] = {"angle": 0}
 _ALAMOUTI: dict[str, Any] = {"tx": 2}

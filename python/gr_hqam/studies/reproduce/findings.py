@@ -12,8 +12,6 @@ from gr_hqam.results import Document
 from gr_hqam.simulation import Run
 from gr_hqam.simulation.workers import open_workers
 
-LAYERS = ("base", "refinement")
-
 
 class Value(NamedTuple):
     """With its 95 % interval, which for a calculated value is the value itself."""

@@ -2,11 +2,12 @@
 
 from functools import partial
 
+from gr_hqam.constellation import LAYERS
 from gr_hqam.link import Link
 from gr_hqam.ofdm import RECEIVERS
 from gr_hqam.simulation import OfdmLink, ber_ofdm
 from gr_hqam.studies.plots import plot_rates
-from gr_hqam.studies.reproduce.findings import LAYERS, Effort, Finding, Study, Value, threshold
+from gr_hqam.studies.reproduce.findings import Effort, Finding, Study, Value, threshold
 
 _TARGET = 5e-4
 # Where to start looking, in dB, with perfect knowledge; and how much later for other receivers.
