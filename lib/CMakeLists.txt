@@ -10,6 +10,10 @@ target_compile_options(kernels PRIVATE -ffp-contract=off -fno-math-errno -fno-st
 # SVE and RISC-V vectors have no size, so they cannot be members. SSSE3 adds little to scalar code.
 target_compile_definitions(kernels PRIVATE
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+if(HQAM_SANITIZE)
+  # With Highway's forced inlining, one instrumented file takes over ten minutes to compile.
+  target_compile_definitions(kernels PRIVATE always_inline=unused flatten=unused)
+endif()
 
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(blocks SHARED ${block_sources})

@@ -33,7 +33,7 @@ def name(network):
 @pytest.mark.long
 @pytest.mark.parametrize("network", NETWORKS, ids=name)
 def test_simulated_blocks_have_the_errors_that_their_formulas_predict(network):
-    count, snr_db = 4000, 13
+    count, snr_db = 6500, 13
     plan = network.plan(reports(network, 4, 0, count), snr_db)
     sent = {
         layer: random_bits(count, network.data_bits, 1, k)

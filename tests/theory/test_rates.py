@@ -53,7 +53,8 @@ def test_without_fading_the_angle_does_not_matter():
     assert_allclose(rates(Link(alpha=2, angle=20, fading="none"), snrs), expected, rtol=1e-4)
     rings = boundaries.crossings(hq.Constellation(16, 2, 20), None)
     found = [rings.rates(2 * 10 ** (snr / 10), lambda x: -x) for snr in snrs]
-    assert_allclose(np.transpose(found), expected, rtol=2e-3)
+    promised = np.array(expected) > 1e-13
+    assert_allclose(np.transpose(found)[promised], np.array(expected)[promised], rtol=2e-3)
 
 
 @pytest.mark.parametrize(

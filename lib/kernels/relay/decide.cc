@@ -37,7 +37,7 @@ public:
         if (excess(choice) > 0.01) return alone(policy_.free_power ? energy_ : energy_ / 2);
 
         const Rates helped =
-            rates_of(policy_.scheme, policy_.optimal, gains_, choice, Precision::full);
+            rates_of(policy_.scheme, policy_.optimal, gains_, choice, Precision::fair);
         const Decision decision{choice, with_crc(choice, helped), helped};
         if (!policy_.free_power || !policy_.safe) return decision;
         const Decision direct = alone(energy_);
@@ -48,7 +48,7 @@ private:
     static double spacing(double place) { return margin + (1 - 2 * margin) * place; }
 
     Rates direct_rates(double rho, double es) const {
-        return rates_of(Scheme::direct, true, gains_, {rho, rho, es, 0}, Precision::full);
+        return rates_of(Scheme::direct, true, gains_, {rho, rho, es, 0}, Precision::fair);
     }
 
     Decision alone(double es) const {

@@ -146,7 +146,7 @@ Rates single_link(double rho, double snr) {
 
 Rates rates_of(Scheme scheme, bool optimal, const Gains& gains, const Choice& choice,
                Precision precision) {
-    static const Rule rough(4, 7), full(32, 22);
+    static const Rule rules[] = {{4, 7}, {16, 14}, {64, 25}};
     const double rho = choice.rho, es = choice.es, er = choice.er;
     const auto rate = [&](bool base, double gs, double gr) {
         const auto single = base ? base_rate : refinement_rate;
@@ -166,10 +166,10 @@ Rates rates_of(Scheme scheme, bool optimal, const Gains& gains, const Choice& ch
         }
         // The limits keep the four points apart, and change no rate by a part in a million.
         const auto slot = [](double spacing, double snr) {
-            return amplitudes(std::clamp(spacing, 1e-9, 1 - 1e-9), std::max(snr, 1e-20));
+            return amplitudes(std::clamp(spacing, 1e-9, 1 - 1e-7), std::max(snr, 1e-20));
         };
         return joint_rate(slot(rho, es * gs), slot(relay_rho, er * gr), base,
-                          precision == Precision::full ? full : rough);
+                          rules[static_cast<int>(precision)]);
     };
     return {rate(true, gains.su1, gains.ru1), rate(false, gains.su2, gains.ru2)};
 }

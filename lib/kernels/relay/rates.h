@@ -4,8 +4,8 @@
 
 namespace hqam::relay {
 
-/// A search can do with three digits, which are several times cheaper than nine.
-enum class Precision { rough, full };
+/// About two, four or seven digits. A search can do with the first, which is far the cheapest.
+enum class Precision { rough, fair, full };
 
 /// Both layers of one receiver on one link, at a linear SNR.
 Rates single_link(double rho, double snr);
