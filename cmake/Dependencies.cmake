@@ -10,7 +10,8 @@ endfunction()
 find_program(Python_EXECUTABLE python3 PATHS /usr/bin VALIDATOR imports_gnuradio)
 set(usable TRUE)
 imports_gnuradio(usable "${Python_EXECUTABLE}")
-if(NOT usable)
+# pip names the interpreter, and hides the system's packages from it while it builds.
+if(NOT usable AND NOT SKBUILD)
   message(FATAL_ERROR "No Python that can import gnuradio (tried: ${Python_EXECUTABLE}). Install "
                       "GNU Radio 3.10, and make any venv with --system-site-packages.")
 endif()
