@@ -11,7 +11,7 @@ import gr_hqam as hq
 import kernel_jobs
 import system_jobs
 from gr_hqam.cli.tables import print_table
-from gr_hqam.runtime import keep_freed_memory, one_blas_thread
+from gr_hqam.core.runtime import keep_freed_memory, one_blas_thread
 from timing import Job
 
 

@@ -4,9 +4,9 @@ import numpy as np
 
 import gr_hqam as hq
 from gr_hqam import modem
-from gr_hqam.modem.waveform import FFT_SIZE, USED_BINS
-from gr_hqam.randomness import random_bits
-from gr_hqam.runtime import one_blas_thread
+from gr_hqam.core.randomness import random_bits
+from gr_hqam.core.runtime import one_blas_thread
+from gr_hqam.waveforms.modem.mode import FFT_SIZE, USED_BINS
 
 FRAMES = 400
 SNRS_DB = {"base": (4, 4.5, 5, 5.5), "refinement": (11.5, 12, 12.5, 13)}

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 import gr_hqam as hq
-from gr_hqam.pictures import read_picture, sample_picture
+from gr_hqam.multiplex.pictures import read_picture, sample_picture
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -1,7 +1,7 @@
 #include "gnuradio/hqam/antennas.h"
 
-#include "hqam/antennas.h"
-#include "hqam/checks.h"
+#include "hqam/core/checks.h"
+#include "hqam/diversity/antennas.h"
 
 namespace gr::hqam {
 

@@ -1,6 +1,6 @@
 #include "gnuradio/hqam/detection.h"
 
-#include "hqam/checks.h"
+#include "hqam/core/checks.h"
 
 namespace gr::hqam {
 

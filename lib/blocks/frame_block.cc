@@ -4,8 +4,8 @@
 #include <cstring>
 
 #include "end_of_stream.h"
-#include "hqam/checks.h"
-#include "hqam/mapping.h"
+#include "hqam/core/checks.h"
+#include "hqam/mapping/layers.h"
 
 namespace gr::hqam {
 namespace {

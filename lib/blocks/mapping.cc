@@ -1,6 +1,6 @@
 #include "gnuradio/hqam/mapping.h"
 
-#include "hqam/mapping.h"
+#include "hqam/mapping/layers.h"
 
 namespace gr::hqam {
 namespace {

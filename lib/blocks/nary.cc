@@ -1,7 +1,7 @@
 #include "gnuradio/hqam/nary.h"
 
-#include "hqam/checks.h"
-#include "hqam/mapping.h"
+#include "hqam/core/checks.h"
+#include "hqam/mapping/layers.h"
 
 namespace gr::hqam {
 namespace {

@@ -20,18 +20,18 @@ except ImportError as error:
         "./run), or install it again with this one."
     ) from error
 
-from gr_hqam.channel import Channel
-from gr_hqam.coding import Code
-from gr_hqam.constellation import Constellation, published_angle
-from gr_hqam.detection import count_errors, detect, llr
-from gr_hqam.diversity import Interleaver, alamouti_combine, alamouti_encode, mrc_combine
-from gr_hqam.link import Link
-from gr_hqam.mapping import map_layers, merge_layers, modulate, split_layers, split_llrs
-from gr_hqam.multiplex import Multiplex
-from gr_hqam.nary import NaryAlamouti
-from gr_hqam.profiles import delay_profile
-from gr_hqam.randomness import random_bytes, random_gaussian, random_permutation
-from gr_hqam.results import Snrs
+from gr_hqam.channel.fading import Channel
+from gr_hqam.channel.profiles import delay_profile
+from gr_hqam.coding.code import Code
+from gr_hqam.core.randomness import random_bytes, random_gaussian, random_permutation
+from gr_hqam.core.results import Snrs
+from gr_hqam.detection.detectors import count_errors, detect, llr
+from gr_hqam.diversity.antennas import Interleaver, alamouti_combine, alamouti_encode, mrc_combine
+from gr_hqam.diversity.nary import NaryAlamouti
+from gr_hqam.link.flat import Link
+from gr_hqam.mapping.constellation import Constellation, published_angle
+from gr_hqam.mapping.layers import map_layers, merge_layers, modulate, split_layers, split_llrs
+from gr_hqam.multiplex.multiplex import Multiplex
 
 __all__ = [
     "Channel",

@@ -3,7 +3,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gr_hqam.arguments import Bytes, Labels, Llrs, Points, Reals, Samples
+from gr_hqam.core.arguments import Bytes, Labels, Llrs, Points, Reals, Samples
 
 version: str
 pybind11_version: str

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from gr_hqam import results
+from gr_hqam.core import results
 from gr_hqam.studies.plots import plot_rates
 from support.commands import HQAM
 

@@ -8,8 +8,8 @@ from scipy import integrate
 
 import gr_hqam as hq
 from gr_hqam.design import SnrRange, best_multiplex, expected_distortion
-from gr_hqam.pictures import read_picture, sample_picture
-from gr_hqam.progressive import ProgressivePicture
+from gr_hqam.multiplex.pictures import read_picture, sample_picture
+from gr_hqam.multiplex.progressive import ProgressivePicture
 
 BITS = 98304
 

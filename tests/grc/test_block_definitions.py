@@ -7,7 +7,7 @@ from gnuradio import gr
 from gnuradio.grc.core.platform import Platform
 
 import gr_hqam as hq
-from gr_hqam.installation import block_directory, grc_environment
+from gr_hqam.core.installation import block_directory, grc_environment
 
 KEYS = sorted(path.name.removesuffix(".block.yml") for path in block_directory().glob("*hqam*.yml"))
 VARIABLES = {key.removeprefix("variable_hqam_"): key for key in KEYS if key.startswith("variable")}

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from gr_hqam.installation import example_directory, grc_environment
+from gr_hqam.core.installation import example_directory, grc_environment
 
 # Runs a generated flowgraph in its window. The `steps` leave what they find in `result`.
 DRIVER = """

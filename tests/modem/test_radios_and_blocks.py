@@ -10,7 +10,7 @@ import pytest
 from gnuradio import blocks, gr, soapy, uhd
 
 from gr_hqam import modem
-from gr_hqam.modem.waveform import Mode
+from gr_hqam.waveforms.modem.mode import Mode
 from support.flowgraphs import sink, source
 
 

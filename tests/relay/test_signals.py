@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 import gr_hqam as hq
 from gr_hqam import relay
 from gr_hqam.blocks.ready_made import connect_ports
-from gr_hqam.randomness import random_bits
+from gr_hqam.core.randomness import random_bits
 from gr_hqam.relay import Network, signals
 from gr_hqam.relay.fading import reports
 from gr_hqam.simulation import Run, ber_relay

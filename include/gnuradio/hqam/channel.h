@@ -1,7 +1,7 @@
 #pragma once
 
 #include "gnuradio/hqam/frame_block.h"
-#include "hqam/channel.h"
+#include "hqam/channel/fading.h"
 
 namespace gr::hqam {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "gnuradio/hqam/frame_block.h"
-#include "hqam/coding.h"
+#include "hqam/coding/code.h"
 
 namespace gr::hqam {
 

@@ -2,7 +2,7 @@
 
 #include <gnuradio/block.h>
 
-#include "hqam/counting.h"
+#include "hqam/detection/counting.h"
 
 namespace gr::hqam {
 

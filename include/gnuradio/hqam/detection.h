@@ -1,7 +1,7 @@
 #pragma once
 
 #include "gnuradio/hqam/frame_block.h"
-#include "hqam/detection.h"
+#include "hqam/detection/detectors.h"
 
 namespace gr::hqam {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "hqam/constellation.h"
+#include "hqam/mapping/constellation.h"
 
 namespace gr::hqam {
 

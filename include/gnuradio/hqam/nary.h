@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "gnuradio/hqam/frame_block.h"
-#include "hqam/nary.h"
+#include "hqam/diversity/nary.h"
 
 namespace gr::hqam {
 

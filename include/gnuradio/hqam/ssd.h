@@ -1,7 +1,7 @@
 #pragma once
 
 #include "gnuradio/hqam/frame_block.h"
-#include "hqam/ssd.h"
+#include "hqam/diversity/ssd.h"
 
 namespace gr::hqam {
 

@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <memory>
 
-#include "hqam/checks.h"
-#include "hqam/coding.h"
+#include "hqam/coding/code.h"
+#include "hqam/core/checks.h"
 
 namespace hqam {
 namespace {

@@ -1,13 +1,13 @@
-#include "hqam/checks.h"
-#include "hqam/coding.h"
-#include "with_constant.h"
+#include "core/with_constant.h"
+#include "hqam/coding/code.h"
+#include "hqam/core/checks.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "coding/decode.cc"
 #include <hwy/foreach_target.h>
 
 #include "coding/trellis-inl.h"
-#include "simd/columns-inl.h"
+#include "core/columns-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {

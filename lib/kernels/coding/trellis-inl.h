@@ -9,7 +9,7 @@
 #include <array>
 
 #include "detection/beliefs-inl.h"
-#include "hqam/coding.h"
+#include "hqam/coding/code.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "hqam/checks.h"
-#include "hqam/detection.h"
+#include "hqam/core/checks.h"
+#include "hqam/detection/detectors.h"
 
 namespace hqam {
 

@@ -6,7 +6,7 @@
 #define HQAM_DETECTION_BELIEFS_INL_H
 #endif
 
-#include "simd/math-inl.h"
+#include "core/math-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {

@@ -7,9 +7,9 @@
 #define HWY_TARGET_INCLUDE "detection/demap.cc"
 #include <hwy/foreach_target.h>
 
+#include "core/columns-inl.h"
 #include "detection/beliefs-inl.h"
 #include "detection/observation-inl.h"
-#include "simd/columns-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {

@@ -8,9 +8,9 @@
 
 #include <cmath>
 
-#include "hqam/constellation.h"
-#include "simd/vectors-inl.h"
-#include "with_constant.h"
+#include "core/vectors-inl.h"
+#include "core/with_constant.h"
+#include "hqam/mapping/constellation.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {

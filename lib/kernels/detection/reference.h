@@ -2,7 +2,7 @@
 // symbol is out of float32's reach.
 #pragma once
 
-#include "hqam/detection.h"
+#include "hqam/detection/detectors.h"
 
 namespace hqam::reference {
 

@@ -1,14 +1,14 @@
-#include "hqam/uncertain.h"
+#include "hqam/detection/uncertain.h"
 
-#include "hqam/checks.h"
-#include "with_constant.h"
+#include "core/with_constant.h"
+#include "hqam/core/checks.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "detection/uncertain.cc"
 #include <hwy/foreach_target.h>
 
+#include "core/columns-inl.h"
 #include "detection/beliefs-inl.h"
-#include "simd/columns-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {

@@ -6,7 +6,7 @@
 #define HQAM_DIVERSITY_ALAMOUTI_INL_H
 #endif
 
-#include "simd/vectors-inl.h"
+#include "core/vectors-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {

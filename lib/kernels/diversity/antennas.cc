@@ -1,4 +1,4 @@
-#include "hqam/antennas.h"
+#include "hqam/diversity/antennas.h"
 
 #include <cmath>
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "hqam/checks.h"
+#include "hqam/core/checks.h"
 
 namespace hqam {
 

@@ -1,18 +1,18 @@
-#include "hqam/nary.h"
+#include "hqam/diversity/nary.h"
 
 #include "detection/arguments.h"
 #include "diversity/arguments.h"
-#include "hqam/antennas.h"
-#include "hqam/ssd.h"
+#include "hqam/diversity/antennas.h"
+#include "hqam/diversity/ssd.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "diversity/nary.cc"
 #include <hwy/foreach_target.h>
 
+#include "core/columns-inl.h"
 #include "detection/beliefs-inl.h"
 #include "detection/searches-inl.h"
 #include "diversity/alamouti-inl.h"
-#include "simd/columns-inl.h"
 
 #ifndef HQAM_NARY_JOB
 #define HQAM_NARY_JOB

@@ -1,6 +1,6 @@
-#include "hqam/ssd.h"
+#include "hqam/diversity/ssd.h"
 
-#include "hqam/checks.h"
+#include "hqam/core/checks.h"
 
 namespace hqam {
 namespace {

@@ -1,9 +1,9 @@
-#include "hqam/constellation.h"
+#include "hqam/mapping/constellation.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "hqam/checks.h"
+#include "hqam/core/checks.h"
 
 namespace hqam {
 namespace {

@@ -1,11 +1,11 @@
-#include "hqam/checks.h"
-#include "hqam/mapping.h"
+#include "hqam/core/checks.h"
+#include "hqam/mapping/layers.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "mapping/modulate.cc"
 #include <hwy/foreach_target.h>
 
-#include "simd/vectors-inl.h"
+#include "core/vectors-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {

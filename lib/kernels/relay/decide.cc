@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "hqam/checks.h"
+#include "hqam/core/checks.h"
 #include "relay/minimise.h"
 #include "relay/rates.h"
 

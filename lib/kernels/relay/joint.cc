@@ -1,13 +1,13 @@
 #include "detection/arguments.h"
-#include "hqam/relay.h"
+#include "hqam/relay/network.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "relay/joint.cc"
 #include <hwy/foreach_target.h>
 
+#include "core/columns-inl.h"
 #include "detection/beliefs-inl.h"
 #include "detection/observation-inl.h"
-#include "simd/columns-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {

@@ -5,7 +5,7 @@
 #include <array>
 #include <cmath>
 
-#include "hqam/types.h"
+#include "hqam/core/types.h"
 
 namespace hqam::relay {
 

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <vector>
 
-#include "hqam/checks.h"
+#include "hqam/core/checks.h"
 
 namespace hqam::relay {
 namespace {

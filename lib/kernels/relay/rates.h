@@ -1,6 +1,6 @@
 #pragma once
 
-#include "hqam/relay.h"
+#include "hqam/relay/network.h"
 
 namespace hqam::relay {
 

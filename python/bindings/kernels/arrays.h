@@ -8,7 +8,7 @@
 #include <functional>
 #include <vector>
 
-#include "hqam/checks.h"
+#include "hqam/core/checks.h"
 
 namespace hqam::bindings {
 

@@ -1,4 +1,4 @@
-#include "hqam/channel.h"
+#include "hqam/channel/fading.h"
 
 #include "arrays.h"
 

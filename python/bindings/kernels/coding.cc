@@ -1,4 +1,4 @@
-#include "hqam/coding.h"
+#include "hqam/coding/code.h"
 
 #include "arrays.h"
 

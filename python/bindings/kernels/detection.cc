@@ -1,8 +1,8 @@
-#include "hqam/detection.h"
+#include "hqam/detection/detectors.h"
 
 #include "arrays.h"
-#include "hqam/counting.h"
-#include "hqam/uncertain.h"
+#include "hqam/detection/counting.h"
+#include "hqam/detection/uncertain.h"
 
 namespace hqam::bindings {
 namespace {

@@ -1,7 +1,7 @@
 #include "arrays.h"
-#include "hqam/antennas.h"
-#include "hqam/nary.h"
-#include "hqam/ssd.h"
+#include "hqam/diversity/antennas.h"
+#include "hqam/diversity/nary.h"
+#include "hqam/diversity/ssd.h"
 
 namespace hqam::bindings {
 namespace {

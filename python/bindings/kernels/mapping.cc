@@ -1,4 +1,4 @@
-#include "hqam/mapping.h"
+#include "hqam/mapping/layers.h"
 
 #include "arrays.h"
 

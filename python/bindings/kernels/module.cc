@@ -1,5 +1,5 @@
 #include "arrays.h"
-#include "hqam/simd.h"
+#include "hqam/core/simd.h"
 
 PYBIND11_MODULE(_kernels, module) {
     using namespace hqam::bindings;

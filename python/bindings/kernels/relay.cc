@@ -1,4 +1,4 @@
-#include "hqam/relay.h"
+#include "hqam/relay/network.h"
 
 #include <cstring>
 

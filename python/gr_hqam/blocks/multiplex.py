@@ -6,10 +6,10 @@ import numpy as np
 
 from gr_hqam import _blocks
 from gr_hqam._kernels import noise_variance
-from gr_hqam.arguments import one_of, real
 from gr_hqam.blocks.framed import Arrays, Port, framed_block
-from gr_hqam.detection import LLR_METHODS
-from gr_hqam.multiplex import Multiplex, checked_multiplex
+from gr_hqam.core.arguments import one_of, real
+from gr_hqam.detection.detectors import LLR_METHODS
+from gr_hqam.multiplex.multiplex import Multiplex, checked_multiplex
 
 
 def _batch(multiplex: Multiplex) -> int:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from gr_hqam import _blocks
-from gr_hqam.arguments import whole
 from gr_hqam.blocks.framed import Arrays, Port, framed_block
+from gr_hqam.core.arguments import whole
 from gr_hqam.ofdm import DelayPrior, Frame, Receiver
 from gr_hqam.ofdm.frame import checked_frame
 

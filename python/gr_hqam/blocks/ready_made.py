@@ -6,13 +6,13 @@ from typing import Any
 from gnuradio import gr
 
 from gr_hqam import _blocks
-from gr_hqam.arguments import one_of, real, whole
 from gr_hqam.blocks import stages
 from gr_hqam.blocks.running import BUFFER_ITEMS, enlarge_buffers
-from gr_hqam.constellation import Constellation, checked
-from gr_hqam.detection import DETECTORS, LLR_METHODS
-from gr_hqam.diversity import checked_tx
-from gr_hqam.link import choose_interleaver
+from gr_hqam.core.arguments import one_of, real, whole
+from gr_hqam.detection.detectors import DETECTORS, LLR_METHODS
+from gr_hqam.diversity.antennas import checked_tx
+from gr_hqam.link.flat import choose_interleaver
+from gr_hqam.mapping.constellation import Constellation, checked
 
 COMPLEX = gr.sizeof_gr_complex
 

@@ -12,10 +12,10 @@ from gnuradio import gr
 
 from gr_hqam import _blocks
 from gr_hqam._kernels import noise_variance
-from gr_hqam.arguments import one_of, real, word
 from gr_hqam.blocks import stages
 from gr_hqam.blocks.framed import Arrays, Port, framed_block
 from gr_hqam.blocks.ready_made import COMPLEX, connect_ports, signature
+from gr_hqam.core.arguments import one_of, real, word
 from gr_hqam.relay import signals
 from gr_hqam.relay.fading import link_settings, reports, settings_of
 from gr_hqam.relay.network import LINKS, Network, checked_network

@@ -7,14 +7,14 @@ A block that takes a constellation has `set_constellation`, and one that takes `
 from typing import Any
 
 from gr_hqam import _blocks
-from gr_hqam.arguments import one_of, real, whole
 from gr_hqam.blocks.running import BUFFER_ITEMS, enlarge_buffers
-from gr_hqam.channel import Channel
-from gr_hqam.coding import DECODERS, Code, checked_code
-from gr_hqam.constellation import Constellation, checked
-from gr_hqam.detection import LLR_METHODS
-from gr_hqam.diversity import Interleaver
-from gr_hqam.nary import NaryAlamouti
+from gr_hqam.channel.fading import Channel
+from gr_hqam.coding.code import DECODERS, Code, checked_code
+from gr_hqam.core.arguments import one_of, real, whole
+from gr_hqam.detection.detectors import LLR_METHODS
+from gr_hqam.diversity.antennas import Interleaver
+from gr_hqam.diversity.nary import NaryAlamouti
+from gr_hqam.mapping.constellation import Constellation, checked
 
 
 def mapper(constellation: Constellation, packed: bool = True) -> _blocks.mapper:

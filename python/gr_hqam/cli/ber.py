@@ -5,7 +5,6 @@ from argparse import Namespace, _ArgumentGroup
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from gr_hqam import results
 from gr_hqam.cli import link_options, outputs
 from gr_hqam.cli.parsing import (
     Commands,
@@ -17,6 +16,7 @@ from gr_hqam.cli.parsing import (
     number,
 )
 from gr_hqam.cli.tables import print_rates
+from gr_hqam.core import results
 
 if TYPE_CHECKING:
     from gr_hqam.simulation import Run

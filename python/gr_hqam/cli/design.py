@@ -3,12 +3,12 @@
 import dataclasses
 from argparse import ArgumentTypeError, Namespace
 
-from gr_hqam import results
 from gr_hqam.cli import link_options, outputs
 from gr_hqam.cli.parsing import Commands, Report, add_command, number, numbers
 from gr_hqam.cli.tables import print_table
-from gr_hqam.constellation import LAYERS
-from gr_hqam.link import Link
+from gr_hqam.core import results
+from gr_hqam.link.flat import Link
+from gr_hqam.mapping.constellation import LAYERS
 
 
 def register(commands: Commands) -> None:
@@ -75,7 +75,7 @@ def run_angle(options: Namespace) -> Report:
     weights = {options.layer: 1} if options.layer else options.weights
     design = best_angle(link, snr, options.target_ber, weights)
     if options.plot:
-        from gr_hqam.figures import save_figure
+        from gr_hqam.studies.figures import save_figure
         from gr_hqam.studies.plots import plot_angles
 
         save_figure(plot_angles(design), options.plot)

@@ -11,7 +11,7 @@ def register(commands: Commands) -> None:
 
 
 def run(options: Namespace) -> Report:
-    from gr_hqam import doctor
+    from gr_hqam.cli import checks as doctor
 
     settings = doctor.register_blocks() if options.register else None
     checks = doctor.examine()

@@ -6,7 +6,7 @@ import sys
 from argparse import Namespace
 
 from gr_hqam.cli.parsing import Commands, Report, add_command
-from gr_hqam.installation import grc_environment
+from gr_hqam.core.installation import grc_environment
 
 
 def register(commands: Commands) -> None:

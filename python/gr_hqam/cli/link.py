@@ -6,7 +6,7 @@ from pathlib import Path
 from gr_hqam.cli import link_options
 from gr_hqam.cli.parsing import Commands, Report, add_command
 from gr_hqam.cli.tables import print_rates
-from gr_hqam.constellation import LAYERS
+from gr_hqam.mapping.constellation import LAYERS
 
 _LAYERS = (*LAYERS, "phase")
 

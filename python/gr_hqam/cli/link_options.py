@@ -5,14 +5,14 @@ import itertools
 from collections.abc import Callable, Collection
 from typing import Any
 
-from gr_hqam.channel import FADINGS
+from gr_hqam.channel.fading import FADINGS
 from gr_hqam.cli.parsing import MAX_POINTS, Parser, integer, listed, number, sweep
-from gr_hqam.constellation import dvbt2_angle, published_angle
-from gr_hqam.detection import DETECTORS
-from gr_hqam.link import INTERLEAVERS, Link
-from gr_hqam.nary import PUBLISHED_ANGLE
-from gr_hqam.results import Snrs
-from gr_hqam.text_files import read_columns
+from gr_hqam.core.results import Snrs
+from gr_hqam.core.text_files import read_columns
+from gr_hqam.detection.detectors import DETECTORS
+from gr_hqam.diversity.nary import PUBLISHED_ANGLE
+from gr_hqam.link.flat import INTERLEAVERS, Link
+from gr_hqam.mapping.constellation import dvbt2_angle, published_angle
 
 SNR_MEANING = "Es/N0 per receive antenna"
 _NAMED_ANGLES = ("published", "dvbt2", "best")

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from gr_hqam.cli.link_options import add_seed_option
 from gr_hqam.cli.parsing import Commands, Parser, Report, add_command, integer, number, sweep
 from gr_hqam.cli.tables import print_table
-from gr_hqam.files import check_outputs
-from gr_hqam.multiplex import DESIGN_FORMAT, SCHEMES
+from gr_hqam.core.files import check_outputs
+from gr_hqam.multiplex.multiplex import DESIGN_FORMAT, SCHEMES
 
 if TYPE_CHECKING:
     from gr_hqam.design import SnrRange
@@ -103,9 +103,9 @@ def _settings(options: Namespace) -> tuple["SnrRange", dict[str, Any]]:
 
 
 def run_design(options: Namespace) -> Report:
+    from gr_hqam.core.text_files import read_columns
     from gr_hqam.design import multilevel
-    from gr_hqam.pictures import psnr_db
-    from gr_hqam.text_files import read_columns
+    from gr_hqam.multiplex.pictures import psnr_db
 
     check_outputs([options.out], [options.picture, options.curve])
     snrs, design = _settings(options)
@@ -150,7 +150,7 @@ def run_design(options: Namespace) -> Report:
 
 
 def run_picture(options: Namespace) -> Report:
-    from gr_hqam.pictures import psnr_db
+    from gr_hqam.multiplex.pictures import psnr_db
     from gr_hqam.studies.picture import send_picture
 
     snrs, design = _settings(options)

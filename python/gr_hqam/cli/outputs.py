@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gr_hqam import results
 from gr_hqam.cli.parsing import Parser
-from gr_hqam.files import check_outputs
+from gr_hqam.core import results
+from gr_hqam.core.files import check_outputs
 
 
 def add_output_options(parser: Parser, out_help: str) -> None:
@@ -22,7 +22,7 @@ def check_output_options(options: Namespace) -> None:
     inputs = [getattr(options, name, None) for name in ("points", "picture", "curve")]
     check_outputs([getattr(options, name, None) for name in ("out", "csv", "plot")], inputs)
     if options.plot:
-        from gr_hqam.figures import figure_format
+        from gr_hqam.studies.figures import figure_format
 
         figure_format(options.plot)
 
@@ -45,7 +45,7 @@ def write_csv_and_plot(options: Namespace, document: results.Document) -> None:
     if options.csv:
         results.save_csv(document, options.csv)
     if options.plot:
-        from gr_hqam.figures import save_figure
+        from gr_hqam.studies.figures import save_figure
         from gr_hqam.studies.plots import plot_rates
 
         save_figure(plot_rates({"": document}, options.ebn0 is not None), options.plot)

@@ -3,9 +3,9 @@
 from argparse import Namespace
 from pathlib import Path
 
-from gr_hqam import results
 from gr_hqam.cli.parsing import Commands, Report, add_command
-from gr_hqam.files import check_outputs
+from gr_hqam.core import results
+from gr_hqam.core.files import check_outputs
 
 
 def register(commands: Commands) -> None:
@@ -19,7 +19,7 @@ def register(commands: Commands) -> None:
 
 
 def run(options: Namespace) -> Report:
-    from gr_hqam.figures import save_figure
+    from gr_hqam.studies.figures import save_figure
     from gr_hqam.studies.plots import plot_rates
 
     check_outputs([options.out], options.results)

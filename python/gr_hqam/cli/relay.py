@@ -4,7 +4,6 @@ import dataclasses
 from argparse import Namespace
 from collections.abc import Callable
 
-from gr_hqam import results
 from gr_hqam.cli import ber, link_options, outputs
 from gr_hqam.cli.parsing import (
     Commands,
@@ -17,6 +16,7 @@ from gr_hqam.cli.parsing import (
     numbers,
 )
 from gr_hqam.cli.tables import print_rates, print_table
+from gr_hqam.core import results
 from gr_hqam.relay import LINKS, Network, average_ber
 
 _Options = dict[str, tuple[Callable[[str], object], str]]

@@ -2,10 +2,10 @@
 
 from argparse import Namespace
 
-from gr_hqam import results
 from gr_hqam.cli import link_options, outputs
 from gr_hqam.cli.parsing import Commands, Report, add_command, number
 from gr_hqam.cli.tables import print_rates, print_table
+from gr_hqam.core import results
 
 
 def register(commands: Commands) -> None:

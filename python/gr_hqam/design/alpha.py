@@ -8,10 +8,10 @@ import numpy as np
 from scipy.optimize import minimize
 
 from gr_hqam._kernels import noise_variance
-from gr_hqam.arguments import Reals
-from gr_hqam.constellation import LAYERS
+from gr_hqam.core.arguments import Reals
 from gr_hqam.design.angle import angle_range, design_method, local_minima, with_ssd
-from gr_hqam.link import Link
+from gr_hqam.link.flat import Link
+from gr_hqam.mapping.constellation import LAYERS
 from gr_hqam.theory.pairs import union_bound
 from gr_hqam.theory.rates import Curve, pair_curve, rate_curve, solve_snr
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from gr_hqam.arguments import Indices, Reals, real
-from gr_hqam.constellation import published_angle
-from gr_hqam.link import Link
+from gr_hqam.core.arguments import Indices, Reals, real
+from gr_hqam.link.flat import Link
+from gr_hqam.mapping.constellation import published_angle
 from gr_hqam.theory.fading import gamma_shape
 from gr_hqam.theory.pairs import union_bound
 from gr_hqam.theory.rates import Curve, pair_curve, rate_curve, solve_snr

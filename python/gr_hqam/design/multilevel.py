@@ -14,10 +14,12 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 from scipy.special import ndtr, roots_legendre
 
-from gr_hqam.arguments import Reals, as_reals, at_least, flat, one_of, real
-from gr_hqam.constellation import Constellation
-from gr_hqam.files import PathLike
-from gr_hqam.multiplex import (
+from gr_hqam.core.arguments import Reals, as_reals, at_least, flat, one_of, real
+from gr_hqam.core.files import PathLike
+from gr_hqam.core.runtime import one_blas_thread
+from gr_hqam.core.text_files import read_columns
+from gr_hqam.mapping.constellation import Constellation
+from gr_hqam.multiplex.multiplex import (
     SCHEMES,
     Multiplex,
     arrangement,
@@ -26,8 +28,6 @@ from gr_hqam.multiplex import (
     level_forms,
     powers,
 )
-from gr_hqam.runtime import one_blas_thread
-from gr_hqam.text_files import read_columns
 
 MAX_CLASSES = 128
 _STEP_DB = 0.2

@@ -8,15 +8,15 @@
 {'base': b'near and far', 'refinement': b'near'}
 """
 
-from gr_hqam.modem.blocks import modem_receiver, modem_transmitter
-from gr_hqam.modem.demodulator import Demodulator, HeardFrame
+from gr_hqam.blocks.modem import modem_receiver, modem_transmitter
 from gr_hqam.modem.impair import impair
-from gr_hqam.modem.modulator import Modulator
-from gr_hqam.modem.radios import Tuning
 from gr_hqam.modem.receive import receive
-from gr_hqam.modem.sources import Outbox
 from gr_hqam.modem.transmit import transmit
-from gr_hqam.modem.waveform import Mode
+from gr_hqam.radio.devices import Tuning
+from gr_hqam.radio.sources import Outbox
+from gr_hqam.waveforms.modem.demodulator import Demodulator, HeardFrame
+from gr_hqam.waveforms.modem.mode import Mode
+from gr_hqam.waveforms.modem.modulator import Modulator
 
 __all__ = [
     "Demodulator",

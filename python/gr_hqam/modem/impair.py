@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 
 from gr_hqam._kernels import noise_variance
-from gr_hqam.arguments import Samples, real
-from gr_hqam.channel import Channel
-from gr_hqam.files import PathLike, check_outputs
-from gr_hqam.modem.radios import DEFAULT_RATE, Tuning
-from gr_hqam.modem.recorder import recording_files, recording_to
-from gr_hqam.modem.recordings import Recording, open_recording
-from gr_hqam.modem.resampling import resample
-from gr_hqam.modem.sources import Endpoint
-from gr_hqam.modem.sync import phasors
+from gr_hqam.channel.fading import Channel
+from gr_hqam.channel.profiles import delay_profile
+from gr_hqam.core.arguments import Samples, real
+from gr_hqam.core.files import PathLike, check_outputs
+from gr_hqam.core.randomness import random_gaussian
+from gr_hqam.core.results import FORMAT, Document
 from gr_hqam.ofdm.cells import power_of
-from gr_hqam.profiles import delay_profile
-from gr_hqam.randomness import random_gaussian
-from gr_hqam.results import FORMAT, Document
+from gr_hqam.radio.devices import DEFAULT_RATE, Tuning
+from gr_hqam.radio.recorder import recording_files, recording_to
+from gr_hqam.radio.recordings import Recording, open_recording
+from gr_hqam.radio.resampling import resample
+from gr_hqam.radio.sources import Endpoint
+from gr_hqam.waveforms.modem.acquisition import phasors
 
 _CHUNK = 1 << 17
 

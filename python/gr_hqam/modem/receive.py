@@ -10,22 +10,22 @@ from typing import Any
 
 import numpy as np
 
-from gr_hqam.arguments import Samples, at_least
+from gr_hqam.blocks.bursts import StreamReader
 from gr_hqam.blocks.ready_made import connect_ports
 from gr_hqam.blocks.running import Flowgraph, enlarge_buffers
-from gr_hqam.constellation import LAYERS
-from gr_hqam.files import check_outputs
-from gr_hqam.modem.bursts import StreamReader
-from gr_hqam.modem.demodulator import CHUNK, Demodulator, HeardFrame
-from gr_hqam.modem.radios import Tuning, is_radio, open_radio
-from gr_hqam.modem.recordings import Recording, open_recording
-from gr_hqam.modem.resampling import resample
-from gr_hqam.modem.sinks import FileInbox, Inbox, open_inbox
-from gr_hqam.modem.sources import Endpoint
-from gr_hqam.modem.statistics import Account
+from gr_hqam.core.arguments import Samples, at_least
+from gr_hqam.core.files import check_outputs
+from gr_hqam.core.results import FORMAT, Document
+from gr_hqam.core.runtime import keep_freed_memory, one_blas_thread
+from gr_hqam.mapping.constellation import LAYERS
 from gr_hqam.modem.transmit import deadline_after, file_names
-from gr_hqam.results import FORMAT, Document
-from gr_hqam.runtime import keep_freed_memory, one_blas_thread
+from gr_hqam.radio.devices import Tuning, is_radio, open_radio
+from gr_hqam.radio.recordings import Recording, open_recording
+from gr_hqam.radio.resampling import resample
+from gr_hqam.radio.sinks import FileInbox, Inbox, open_inbox
+from gr_hqam.radio.sources import Endpoint
+from gr_hqam.waveforms.modem.demodulator import CHUNK, Demodulator, HeardFrame
+from gr_hqam.waveforms.modem.statistics import Account
 
 DEFAULT_MAX_SIZE = 1 << 32
 

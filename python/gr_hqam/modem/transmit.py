@@ -10,17 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from gr_hqam.arguments import Samples, real
+from gr_hqam.blocks.bursts import FRAMES_PER_BURST, PADDING, BurstWriter
 from gr_hqam.blocks.ready_made import connect_ports
 from gr_hqam.blocks.running import WORK_DONE, Flowgraph, enlarge_buffers
-from gr_hqam.files import PathLike, check_outputs
-from gr_hqam.modem.bursts import FRAMES_PER_BURST, PADDING, BurstWriter
-from gr_hqam.modem.modulator import DEFAULT_LEVEL, Modulator
-from gr_hqam.modem.radios import DEFAULT_RATE, Tuning, is_radio, open_radio
-from gr_hqam.modem.recorder import Recorder, recording_files, recording_to
-from gr_hqam.modem.sources import Endpoint, open_source
-from gr_hqam.modem.waveform import VERSION, Mode
-from gr_hqam.results import FORMAT, Document
+from gr_hqam.core.arguments import Samples, real
+from gr_hqam.core.files import PathLike, check_outputs
+from gr_hqam.core.results import FORMAT, Document
+from gr_hqam.radio.devices import DEFAULT_RATE, Tuning, is_radio, open_radio
+from gr_hqam.radio.recorder import Recorder, recording_files, recording_to
+from gr_hqam.radio.sources import Endpoint, open_source
+from gr_hqam.waveforms.modem.mode import VERSION, Mode
+from gr_hqam.waveforms.modem.modulator import DEFAULT_LEVEL, Modulator
 
 _POLL_SECONDS = 0.002
 

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gr_hqam import _kernels
-from gr_hqam.arguments import Samples, at_least
-from gr_hqam.coding import Code
-from gr_hqam.constellation import Constellation, checked
-from gr_hqam.diversity import Interleaver, checked_tx
-from gr_hqam.randomness import random_bytes
+from gr_hqam.coding.code import Code
+from gr_hqam.core.arguments import Samples, at_least
+from gr_hqam.core.randomness import random_bytes
+from gr_hqam.diversity.antennas import Interleaver, checked_tx
+from gr_hqam.mapping.constellation import Constellation, checked
 
 MAX_CELLS = 1 << 18
 

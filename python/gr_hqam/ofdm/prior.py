@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gr_hqam.arguments import Floats, Samples, as_reals, at_least, flat
+from gr_hqam.core.arguments import Floats, Samples, as_reals, at_least, flat
 
 MAX_SIZE = 1 << 21
 

@@ -8,8 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gr_hqam import _kernels
-from gr_hqam.arguments import Bytes, Floats, Reals, Samples, as_reals, as_samples, one_of, whole
-from gr_hqam.detection import LLR_METHODS
+from gr_hqam.core.arguments import (
+    Bytes,
+    Floats,
+    Reals,
+    Samples,
+    as_reals,
+    as_samples,
+    one_of,
+    whole,
+)
+from gr_hqam.detection.detectors import LLR_METHODS
 from gr_hqam.ofdm.cells import NO_PRIORS, Belief, Cells, Evidence, Metric, matched, power_of
 from gr_hqam.ofdm.frame import Frame, checked_frame
 from gr_hqam.ofdm.prior import DelayPrior, IndependentPrior, Prior

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from gr_hqam.arguments import Reals, word
-from gr_hqam.channel import Channel
+from gr_hqam.channel.fading import Channel
+from gr_hqam.core.arguments import Reals, word
 from gr_hqam.relay.network import LINKS, Network, Plan
 from gr_hqam.relay.signals import Setting
 

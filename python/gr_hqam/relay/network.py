@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gr_hqam import _kernels
-from gr_hqam.arguments import Reals, as_reals, one_of, real, whole
+from gr_hqam.core.arguments import Reals, as_reals, one_of, real, whole
 
 LINKS = ("su1", "su2", "sr", "ru1", "ru2")
 SCHEMES = ("direct", "user", "df", "af")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gr_hqam import _kernels
-from gr_hqam.arguments import as_reals, at_least, one_of
+from gr_hqam.core.arguments import as_reals, at_least, one_of
 from gr_hqam.relay.network import COMBINERS, SCHEMES, Network, checked_gains
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gr_hqam import _kernels
-from gr_hqam.arguments import Bytes, Llrs, Samples
-from gr_hqam.coding import Code
-from gr_hqam.randomness import random_permutation
+from gr_hqam.coding.code import Code
+from gr_hqam.core.arguments import Bytes, Llrs, Samples
+from gr_hqam.core.randomness import random_permutation
 from gr_hqam.relay.network import CRC_BITS, Network
 
 _ERASED = np.zeros(1, np.complex64)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from gr_hqam._kernels import version
-from gr_hqam.channel import Channel
+from gr_hqam.channel.fading import Channel
 from gr_hqam.simulation.trial import Trial
 
 CONNECT_SECONDS = 10

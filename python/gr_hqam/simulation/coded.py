@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gr_hqam import results
-from gr_hqam.arguments import Bytes, Llrs, at_least
-from gr_hqam.coding import Code
-from gr_hqam.detection import llr
-from gr_hqam.link import Link
-from gr_hqam.mapping import map_layers, split_llrs
+from gr_hqam.coding.code import Code
+from gr_hqam.core import results
+from gr_hqam.core.arguments import Bytes, Llrs, at_least
+from gr_hqam.detection.detectors import llr
+from gr_hqam.link.flat import Link
+from gr_hqam.mapping.layers import map_layers, split_llrs
 from gr_hqam.simulation.engine import Run, simulate
 from gr_hqam.simulation.flat import carry
 from gr_hqam.simulation.trial import FrameTrial

@@ -15,11 +15,11 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gr_hqam import results
 from gr_hqam._kernels import noise_variance
-from gr_hqam.arguments import as_reals, at_least, flat, real, word
-from gr_hqam.files import PathLike, check_outputs
-from gr_hqam.runtime import one_blas_thread
+from gr_hqam.core import results
+from gr_hqam.core.arguments import as_reals, at_least, flat, real, word
+from gr_hqam.core.files import PathLike, check_outputs
+from gr_hqam.core.runtime import one_blas_thread
 from gr_hqam.simulation.point import Point
 from gr_hqam.simulation.trial import Trial
 from gr_hqam.simulation.workers import Workers, open_workers

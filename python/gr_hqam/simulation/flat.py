@@ -7,12 +7,13 @@ from functools import cached_property
 
 from numpy.typing import ArrayLike
 
-from gr_hqam import _kernels, results
-from gr_hqam.arguments import Labels, Samples
-from gr_hqam.channel import Channel
-from gr_hqam.estimates import Tally
-from gr_hqam.link import Link
-from gr_hqam.runtime import keep_freed_memory
+from gr_hqam import _kernels
+from gr_hqam.channel.fading import Channel
+from gr_hqam.core import results
+from gr_hqam.core.arguments import Labels, Samples
+from gr_hqam.core.estimates import Tally
+from gr_hqam.core.runtime import keep_freed_memory
+from gr_hqam.link.flat import Link
 from gr_hqam.simulation.engine import Run, simulate
 from gr_hqam.simulation.importance import ImportanceTrial
 from gr_hqam.simulation.trial import Tallies, added

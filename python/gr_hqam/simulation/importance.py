@@ -17,12 +17,12 @@ import numpy as np
 from scipy.special import logsumexp
 
 from gr_hqam._kernels import noise_variance
-from gr_hqam.arguments import Indices, Points, Reals
-from gr_hqam.channel import Channel
-from gr_hqam.detection import detect
-from gr_hqam.estimates import Tally
-from gr_hqam.link import Link
-from gr_hqam.randomness import random_bytes, random_gaussian
+from gr_hqam.channel.fading import Channel
+from gr_hqam.core.arguments import Indices, Points, Reals
+from gr_hqam.core.estimates import Tally
+from gr_hqam.core.randomness import random_bytes, random_gaussian
+from gr_hqam.detection.detectors import detect
+from gr_hqam.link.flat import Link
 from gr_hqam.simulation.trial import Tallies, added
 from gr_hqam.theory.fading import gamma_shape, log_transform, shared_fraction
 from gr_hqam.theory.pairs import bit_error_shares

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gr_hqam import results
 from gr_hqam._kernels import noise_variance
-from gr_hqam.arguments import Bytes, Samples, whole
-from gr_hqam.link import Link
+from gr_hqam.core import results
+from gr_hqam.core.arguments import Bytes, Samples, whole
+from gr_hqam.core.randomness import random_gaussian
+from gr_hqam.link.flat import Link
 from gr_hqam.ofdm import DelayPrior, Frame, Receiver
-from gr_hqam.randomness import random_gaussian
 from gr_hqam.simulation.engine import Run, simulate
 from gr_hqam.simulation.trial import FrameTrial
 

@@ -4,8 +4,8 @@ import dataclasses
 import math
 from typing import Any
 
-from gr_hqam import results
-from gr_hqam.estimates import Tally, counted, frame_rates
+from gr_hqam.core import results
+from gr_hqam.core.estimates import Tally, counted, frame_rates
 from gr_hqam.simulation.trial import Tallies, Trial, added
 
 # One unit is always sent. Up to this size that may exceed the bits that were asked for.

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gr_hqam import _kernels, results
-from gr_hqam.arguments import Bytes, Samples
-from gr_hqam.channel import Channel
-from gr_hqam.constellation import LAYERS
+from gr_hqam import _kernels
+from gr_hqam.channel.fading import Channel
+from gr_hqam.core import results
+from gr_hqam.core.arguments import Bytes, Samples
+from gr_hqam.mapping.constellation import LAYERS
 from gr_hqam.relay import signals
 from gr_hqam.relay.fading import link_settings, reports, settings_of
 from gr_hqam.relay.network import Network

@@ -5,10 +5,10 @@ from typing import Protocol
 
 import numpy as np
 
-from gr_hqam.arguments import Bytes
-from gr_hqam.estimates import Tally
-from gr_hqam.randomness import random_bits
-from gr_hqam.runtime import keep_freed_memory
+from gr_hqam.core.arguments import Bytes
+from gr_hqam.core.estimates import Tally
+from gr_hqam.core.randomness import random_bits
+from gr_hqam.core.runtime import keep_freed_memory
 
 Tallies = dict[str, Tally]
 

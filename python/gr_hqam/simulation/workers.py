@@ -9,7 +9,7 @@ from concurrent import futures
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, Protocol
 
-from gr_hqam.arguments import whole
+from gr_hqam.core.arguments import whole
 from gr_hqam.simulation.trial import Tallies, Trial
 
 MAX_JOBS = 1024

@@ -5,13 +5,13 @@ import math
 
 import numpy as np
 
-from gr_hqam import results
-from gr_hqam.arguments import Bytes
-from gr_hqam.constellation import published_angle
-from gr_hqam.figures import figure_format, picture_grid, save_figure
-from gr_hqam.files import PathLike, check_outputs
-from gr_hqam.link import Link
-from gr_hqam.pictures import mean_squared_error, psnr_db, read_picture, sample_picture
+from gr_hqam.core import results
+from gr_hqam.core.arguments import Bytes
+from gr_hqam.core.files import PathLike, check_outputs
+from gr_hqam.link.flat import Link
+from gr_hqam.mapping.constellation import published_angle
+from gr_hqam.multiplex.pictures import mean_squared_error, psnr_db, read_picture, sample_picture
+from gr_hqam.studies.figures import figure_format, picture_grid, save_figure
 from gr_hqam.studies.transfer import send_streams
 
 LONGEST_SIDE = 640

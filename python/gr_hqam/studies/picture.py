@@ -10,10 +10,13 @@ import numpy as np
 from gnuradio import blocks as stock
 from matplotlib.figure import Figure
 
-from gr_hqam import blocks, results
-from gr_hqam.arguments import Bytes, Reals, Samples, at_least
+from gr_hqam import blocks
 from gr_hqam.blocks.ready_made import connect_ports
 from gr_hqam.blocks.running import Flowgraph
+from gr_hqam.core import results
+from gr_hqam.core.arguments import Bytes, Reals, Samples, at_least
+from gr_hqam.core.files import PathLike, check_outputs
+from gr_hqam.core.randomness import random_bytes
 from gr_hqam.design.multilevel import (
     SnrRange,
     best_multiplex,
@@ -22,12 +25,10 @@ from gr_hqam.design.multilevel import (
     expected_distortion,
     fade_probabilities,
 )
-from gr_hqam.figures import picture_grid, save_figure
-from gr_hqam.files import PathLike, check_outputs
-from gr_hqam.multiplex import Multiplex
-from gr_hqam.pictures import psnr_db, read_picture, sample_picture
-from gr_hqam.progressive import ProgressivePicture
-from gr_hqam.randomness import random_bytes
+from gr_hqam.multiplex.multiplex import Multiplex
+from gr_hqam.multiplex.pictures import psnr_db, read_picture, sample_picture
+from gr_hqam.multiplex.progressive import ProgressivePicture
+from gr_hqam.studies.figures import picture_grid, save_figure
 
 BITS_PER_PIXEL = 0.375
 LONGEST_SIDE = 1024

@@ -9,11 +9,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from gr_hqam import relay, results, theory
-from gr_hqam.arguments import Reals
+from gr_hqam import relay, theory
+from gr_hqam.core import results
+from gr_hqam.core.arguments import Reals
 from gr_hqam.design import AngleDesign
-from gr_hqam.figures import literal
-from gr_hqam.link import Link
+from gr_hqam.link.flat import Link
+from gr_hqam.studies.figures import literal
 
 _STYLES = {"base": ("o", "-"), "refinement": ("s", "--"), "phase": ("^", ":")}
 _OTHER_STYLE = ("D", "-.")

@@ -12,14 +12,15 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from gr_hqam import blocks, results
-from gr_hqam.arguments import Bytes, Indices
+from gr_hqam import blocks
 from gr_hqam.blocks.ready_made import connect_ports
 from gr_hqam.blocks.running import Flowgraph
-from gr_hqam.estimates import Tally, counted
-from gr_hqam.files import PathLike, check_outputs, replacing
-from gr_hqam.link import Link
-from gr_hqam.randomness import random_bytes
+from gr_hqam.core import results
+from gr_hqam.core.arguments import Bytes, Indices
+from gr_hqam.core.estimates import Tally, counted
+from gr_hqam.core.files import PathLike, check_outputs, replacing
+from gr_hqam.core.randomness import random_bytes
+from gr_hqam.link.flat import Link
 
 
 def send_files(

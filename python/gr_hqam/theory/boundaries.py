@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import roots_legendre
 
-from gr_hqam.arguments import Indices, Reals
-from gr_hqam.constellation import Constellation
+from gr_hqam.core.arguments import Indices, Reals
+from gr_hqam.mapping.constellation import Constellation
 from gr_hqam.theory.fading import Transform
 from gr_hqam.theory.pairs import bit_error_shares
 

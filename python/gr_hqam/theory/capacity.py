@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from scipy.special import expit, ndtri
 
 from gr_hqam._kernels import noise_variance
-from gr_hqam.arguments import Reals, as_reals
-from gr_hqam.detection import llr
-from gr_hqam.link import Link
+from gr_hqam.core.arguments import Reals, as_reals
+from gr_hqam.detection.detectors import llr
+from gr_hqam.link.flat import Link
 from gr_hqam.theory.fading import gain_quantiles, shared_fraction
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from gr_hqam.link import Link
+from gr_hqam.link.flat import Link
 
 
 def operation_counts(link: Link) -> dict[str, dict[str, float]]:

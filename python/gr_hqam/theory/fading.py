@@ -7,9 +7,9 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammaincinv
 
-from gr_hqam.arguments import Reals
-from gr_hqam.channel import Channel
-from gr_hqam.link import Link
+from gr_hqam.channel.fading import Channel
+from gr_hqam.core.arguments import Reals
+from gr_hqam.link.flat import Link
 
 Transform = Callable[[Reals], Reals]
 

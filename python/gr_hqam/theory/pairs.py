@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gr_hqam.arguments import Indices, Points, Reals
-from gr_hqam.constellation import Constellation
+from gr_hqam.core.arguments import Indices, Points, Reals
+from gr_hqam.mapping.constellation import Constellation
 from gr_hqam.theory.fading import Transform
 
 

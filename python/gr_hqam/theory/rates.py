@@ -7,10 +7,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gr_hqam import results
 from gr_hqam._kernels import noise_variance
-from gr_hqam.arguments import Reals, as_reals, one_of, real
-from gr_hqam.link import Link
+from gr_hqam.core import results
+from gr_hqam.core.arguments import Reals, as_reals, one_of, real
+from gr_hqam.link.flat import Link
 from gr_hqam.theory import boundaries, pairs
 from gr_hqam.theory.capacity import capacity
 from gr_hqam.theory.costs import operation_counts

@@ -1,5 +1,5 @@
 // A C++ user of the installed kernels: every point must be detected as its own label.
-#include <hqam/detection.h>
+#include <hqam/detection/detectors.h>
 
 #include <numeric>
 

@@ -3,9 +3,9 @@
 import dataclasses
 from collections.abc import Callable, Sequence
 
-from gr_hqam import results
-from gr_hqam.arguments import one_of
-from gr_hqam.files import PathLike, check_outputs, replacing
+from gr_hqam.core import results
+from gr_hqam.core.arguments import one_of
+from gr_hqam.core.files import PathLike, check_outputs, replacing
 from gr_hqam.studies.reproduce import cooperation, diversity, multilevel, nary, ofdm
 from gr_hqam.studies.reproduce.findings import Effort
 from gr_hqam.studies.reproduce.report import page

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from gr_hqam import relay
-from gr_hqam.arguments import Reals
-from gr_hqam.constellation import LAYERS
-from gr_hqam.randomness import random_bits, random_gaussian
+from gr_hqam.core.arguments import Reals
+from gr_hqam.core.randomness import random_bits, random_gaussian
+from gr_hqam.mapping.constellation import LAYERS
 from gr_hqam.relay import Network, signals
 from gr_hqam.simulation import ber_relay
 from gr_hqam.studies.plots import plot_rates, rate_axes

@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any
 
 from gr_hqam import design, theory
-from gr_hqam.constellation import LAYERS, published_angle
-from gr_hqam.link import Link
+from gr_hqam.link.flat import Link
+from gr_hqam.mapping.constellation import LAYERS, published_angle
 from gr_hqam.simulation import ber_flat
 from gr_hqam.studies.plots import plot_angles, plot_rates
 from gr_hqam.studies.reproduce.findings import Effort, Finding, Study, about, threshold

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from gr_hqam.results import Document
+from gr_hqam.core.results import Document
 from gr_hqam.simulation import Run
 from gr_hqam.simulation.workers import open_workers
 

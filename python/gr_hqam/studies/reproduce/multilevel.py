@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from gr_hqam.arguments import Reals
+from gr_hqam.core.arguments import Reals
 from gr_hqam.design import SnrRange, best_multiplex, expected_distortion
-from gr_hqam.multiplex import Multiplex
-from gr_hqam.pictures import psnr_db
+from gr_hqam.multiplex.multiplex import Multiplex
+from gr_hqam.multiplex.pictures import psnr_db
 from gr_hqam.studies.reproduce.findings import Effort, Finding, Study, about, line_plot
 
 _BITS = 98304

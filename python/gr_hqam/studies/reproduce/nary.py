@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from gr_hqam.link import Link
-from gr_hqam.nary import PUBLISHED_ANGLE
-from gr_hqam.results import Document
+from gr_hqam.core.results import Document
+from gr_hqam.diversity.nary import PUBLISHED_ANGLE
+from gr_hqam.link.flat import Link
 from gr_hqam.simulation import Run, ber_flat
 from gr_hqam.studies.plots import plot_rates
 from gr_hqam.studies.reproduce.findings import (

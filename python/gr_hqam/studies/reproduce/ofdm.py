@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from gr_hqam.constellation import LAYERS
-from gr_hqam.link import Link
+from gr_hqam.link.flat import Link
+from gr_hqam.mapping.constellation import LAYERS
 from gr_hqam.ofdm import RECEIVERS
 from gr_hqam.simulation import OfdmLink, ber_ofdm
 from gr_hqam.studies.plots import plot_rates

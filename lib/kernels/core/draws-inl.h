@@ -1,0 +1,138 @@
+// Random words from a counter, and the basic distributions made from them.
+#if defined(HQAM_CHANNEL_DRAWS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef HQAM_CHANNEL_DRAWS_INL_H
+#undef HQAM_CHANNEL_DRAWS_INL_H
+#else
+#define HQAM_CHANNEL_DRAWS_INL_H
+#endif
+
+#include <array>
+
+#include "core/math-inl.h"
+#include "hqam/core/random.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hqam::HWY_NAMESPACE {
+
+using Block = std::array<Words, 4>;
+
+/// Threefry-4x32-13 on consecutive counters, one per lane. The counter is (index, round, 0), where
+/// `round` gives one index as many independent blocks as it needs.
+class Threefry {
+public:
+    /// `first` is a multiple of `lanes`, so that no carry falls inside the vector.
+    HWY_INLINE Threefry(RandomKey key, uint64_t first)
+        : key_{low(key.seed), high(key.seed), low(key.stream), high(key.stream), 0}, first_(first) {
+        key_[4] = 0x1BD11BDA ^ key_[0] ^ key_[1] ^ key_[2] ^ key_[3];
+    }
+
+    HWY_INLINE Block block(uint32_t round) const {
+        Block x{hn::Iota(words, 0) + all_words(low(first_)), all_words(high(first_)),
+                all_words(round), all_words(0)};
+        add_key(x, 0);
+        four_rounds<10, 26, 11, 21, 13, 27, 23, 5>(x);
+        add_key(x, 1);
+        four_rounds<6, 20, 17, 11, 25, 10, 18, 20>(x);
+        add_key(x, 2);
+        four_rounds<10, 26, 11, 21, 13, 27, 23, 5>(x);
+        add_key(x, 3);
+        mix<6>(x[0], x[1]);
+        mix<20>(x[2], x[3]);
+        return x;
+    }
+
+    /// For rare paths, which should not bloat the loop that they sit in.
+    HWY_NOINLINE Words word(uint32_t round, size_t index) const { return block(round)[index]; }
+
+private:
+    static uint32_t low(uint64_t value) { return static_cast<uint32_t>(value); }
+    static uint32_t high(uint64_t value) { return static_cast<uint32_t>(value >> 32); }
+
+    template <int Rotation>
+    static HWY_INLINE void mix(Words& a, Words& b) {
+        a = a + b;
+        b = hn::Xor(hn::RotateRight<32 - Rotation>(b), a);
+    }
+
+    template <int A, int B, int C, int D, int E, int F, int G, int H>
+    static HWY_INLINE void four_rounds(Block& x) {
+        mix<A>(x[0], x[1]), mix<B>(x[2], x[3]);
+        mix<C>(x[0], x[3]), mix<D>(x[2], x[1]);
+        mix<E>(x[0], x[1]), mix<F>(x[2], x[3]);
+        mix<G>(x[0], x[3]), mix<H>(x[2], x[1]);
+    }
+
+    HWY_INLINE void add_key(Block& x, uint32_t turn) const {
+        for (size_t k = 0; k < 4; ++k) {
+            x[k] = x[k] + all_words(key_[(turn + k) % 5] + (k == 3 ? turn : 0));
+        }
+    }
+
+    std::array<uint32_t, 5> key_;
+    uint64_t first_;
+};
+
+HWY_INLINE Floats top_31_bits(Words word) {
+    return hn::ConvertTo(floats, hn::BitCast(integers, hn::ShiftRight<1>(word)));
+}
+
+HWY_INLINE Mask has_bit(Words word, uint32_t bit) {
+    return hn::RebindMask(floats, hn::TestBit(word, all_words(bit)));
+}
+
+/// Exponential with mean 1. `more_bits()` supplies a second word for the few draws that fall so
+/// near either end of the distribution that 32 bits would be coarse.
+template <class MoreBits>
+HWY_INLINE Floats draw_exponential(Words word, MoreBits more_bits) {
+    const Floats steps = top_31_bits(word);
+    Floats fraction = all(0.5);
+    const Mask coarse = steps < all(0x1p14);
+    if (HWY_UNLIKELY(any(coarse))) {
+        const Floats finer = (top_31_bits(more_bits()) + all(0.5)) * all(0x1p-31);
+        fraction = hn::IfThenElse(coarse, finer, fraction);
+    }
+    // p is the probability beyond the draw, on the side that the last bit picks.
+    const Floats p = (steps + fraction) * all(0x1p-32);
+    const Mask near_zero = has_bit(word, 1);
+    Binade uniform = split_binade(hn::IfThenElse(near_zero, all(1) - p, p));
+    // Only 1 - p can have exponent 0, and there -p is the excess without its rounding.
+    uniform.excess = hn::IfThenElse(uniform.exponent == zeros(), hn::Neg(p), uniform.excess);
+    return hn::Neg(log(uniform));
+}
+
+/// A point on the unit circle. The two low bits pick the quarter, and the others the place in it.
+HWY_INLINE Complex draw_phasor(Words word) {
+    const auto place = hn::BitCast(integers, hn::Or(word, all_words(3)));
+    Complex phasor = phasor_small(hn::ConvertTo(floats, place) * all(M_PI / 4 * 0x1p-31));
+    phasor.re = hn::Xor(phasor.re, from_bits(hn::ShiftLeft<31>(word)));
+    const Mask swap = has_bit(word, 2);
+    return {hn::IfThenElse(swap, phasor.im, phasor.re), hn::IfThenElse(swap, phasor.re, phasor.im)};
+}
+
+/// Box and Muller's complex Gaussian from words `index` and `index + 1` of the block of `round`.
+/// It uses `round + 1` as well.
+HWY_INLINE Complex draw_gaussian(const Threefry& generator, uint32_t round, const Block& block,
+                                 size_t index, Floats variance) {
+    const Floats power =
+        draw_exponential(block[index], [&]() HWY_ATTR { return generator.word(round + 1, index); });
+    return scaled(draw_phasor(block[index + 1]), hn::Sqrt(power * variance));
+}
+
+/// Fills `out` from `position` on. write(generator, items) makes `PerLane` items per counter.
+template <size_t PerLane, class T, class Write>
+HWY_FLATTEN HWY_INLINE void generate(RandomKey key, uint64_t position, Span<T> out, Write write) {
+    constexpr size_t size = PerLane * lanes;
+    HWY_ALIGN T spare[size];
+    for (size_t done = 0; done < out.size();) {
+        const size_t skipped = (position + done) % size;
+        const size_t count = std::min(size - skipped, out.size() - done);
+        write(Threefry(key, (position + done) / size * lanes), count == size ? &out[done] : spare);
+        if (count != size) std::copy_n(spare + skipped, count, &out[done]);
+        done += count;
+    }
+}
+
+}  // namespace hqam::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,1 @@
+"""Fading, noise and standard power-delay profiles."""

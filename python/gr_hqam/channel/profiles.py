@@ -1,0 +1,33 @@
+"""Power-delay profiles."""
+
+import numpy as np
+
+from gr_hqam.core.arguments import one_of, real
+
+# Delays in ns and powers in dB, from 3GPP TS 36.101 (EPA, EVA, ETU) and COST 207 (TU6).
+STANDARD = {
+    "epa": ((0, 30, 70, 90, 110, 190, 410), (0, -1, -2, -3, -8, -17.2, -20.8)),
+    "eva": (
+        (0, 30, 150, 310, 370, 710, 1090, 1730, 2510),
+        (0, -1.5, -1.4, -3.6, -0.6, -9.1, -7, -12, -16.9),
+    ),
+    "etu": ((0, 50, 120, 200, 230, 500, 1600, 2300, 5000), (-1, -1, -1, 0, 0, 0, -3, -5, -7)),
+    "tu6": ((0, 200, 500, 1600, 2300, 5000), (-3, 0, -2, -6, -8, -10)),
+}
+
+
+def delay_profile(name: str, sample_rate: float) -> dict[str, list[float]]:
+    """A standard profile as a Channel's `delays` and `powers_db`.
+
+    Each delay is rounded to a whole sample, and taps that then coincide add their powers.
+
+    >>> delay_profile("tu6", 1e6)["delays"]
+    [0, 2, 5]
+    """
+    delays_ns, powers_db = STANDARD[one_of("profile", name, tuple(STANDARD))]
+    if not 0 < real("sample_rate", sample_rate) <= 1e10:
+        raise ValueError(f"sample_rate must be between 0 and 1e10 (got {sample_rate:g})")
+    delays = np.rint(np.array(delays_ns) * sample_rate / 1e9).astype(int)
+    powers = np.bincount(delays, 10 ** (np.array(powers_db) / 10))
+    used = np.flatnonzero(powers)
+    return {"delays": used.tolist(), "powers_db": (10 * np.log10(powers[used])).tolist()}

@@ -1,0 +1,144 @@
+"""Checks an installation, and says how to cure each fault."""
+
+import configparser
+import io
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from gr_hqam import _kernels
+from gr_hqam.core.files import replacing
+from gr_hqam.core.installation import block_directory
+
+
+class Check(NamedTuple):
+    subject: str
+    found: str
+    cure: str = ""
+    """Empty if all is well."""
+
+
+def _python(code: str, interpreter: str = sys.executable) -> tuple[bool, str]:
+    """In a process of its own, since a mismatched library can crash the one that loads it."""
+    done = subprocess.run(
+        [interpreter, "-c", code], capture_output=True, text=True, check=False, cwd="/"
+    )
+    lines = (done.stderr if done.returncode else done.stdout).strip().splitlines()
+    return not done.returncode, lines[-1] if lines else f"exit status {done.returncode}"
+
+
+def examine() -> list[Check]:
+    has_gnuradio, gnuradio = _python("from gnuradio import gr; print('GNU Radio', gr.version())")
+    return [
+        Check(
+            "interpreter",
+            f"{sys.executable}: {gnuradio}",
+            ""
+            if has_gnuradio
+            else "install with GNU Radio's own python3, in a venv made with --system-site-packages",
+        ),
+        _numpy(has_gnuradio),
+        _pybind11(),
+        _blocks(),
+        _block_path(),
+        _simd(),
+    ]
+
+
+def _numpy(has_gnuradio: bool) -> Check:
+    import numpy
+
+    exchange = (
+        "from gnuradio import blocks, fft; import numpy; blocks.vector_source_f(numpy.zeros(1))"
+    )
+    matches = has_gnuradio and _python(exchange)[0]
+    cure = "if pip installed this NumPy, run 'pip uninstall numpy', so that GNU Radio's own is used"
+    return Check(
+        "NumPy", f"{numpy.__version__} in {Path(numpy.__file__).parent}", "" if matches else cure
+    )
+
+
+def _pybind11() -> Check:
+    ours, theirs = _kernels.pybind11_version, "unknown"
+    if program := shutil.which("gnuradio-config-info"):
+        done = subprocess.run([program, "--pybind"], capture_output=True, text=True, check=False)
+        theirs = done.stdout.strip() if not done.returncode else theirs
+    cure = "" if theirs in (ours, "unknown") else f"build gr-hqam again with pybind11 {theirs}"
+    return Check("pybind11", f"{ours} here, {theirs} in GNU Radio", cure)
+
+
+def _blocks() -> Check:
+    works, said = _python("import gr_hqam.blocks as b; b.alamouti_encoder(); print('they load')")
+    return Check(
+        "blocks", said, "" if works else "build gr-hqam again against the installed GNU Radio"
+    )
+
+
+def _block_path() -> Check:
+    ours = block_directory()
+    code = (
+        "import os; from gnuradio import gr; from gnuradio.grc.core.Config import Config\n"
+        "print(os.pathsep.join(Config(gr.version(), prefs=gr.prefs()).block_paths))"
+    )
+    listed, paths = _python(code)
+    known = listed and any(
+        ours.is_relative_to(Path(path).resolve()) for path in paths.split(os.pathsep)
+    )
+    cure = "run 'hqam doctor --register', or start GRC with 'hqam grc'"
+    return Check("GRC block path", f"{'has' if known else 'lacks'} {ours}", "" if known else cure)
+
+
+def _simd() -> Check:
+    target = _kernels.simd_target()
+    is_slow = target in ("SCALAR", "EMU128")
+    cure = "it works, but slowly; let a virtual machine use the host's CPU features"
+    return Check(
+        "SIMD", f"{target}, of {', '.join(_kernels.simd_targets())}", cure if is_slow else ""
+    )
+
+
+def register_blocks() -> Path:
+    """Adds the blocks to GRC's path in the user's GNU Radio settings, and returns that file."""
+    # Before 3.10.11 GNU Radio does not say where that is.
+    found, folder = _python("from gnuradio import gr; print(gr.paths.userconf())")
+    path = Path(
+        folder if found else os.environ.get("GR_PREFS_PATH") or Path.home() / ".gnuradio",
+        "config.conf",
+    )
+    text = path.read_text() if path.exists() else ""
+    settings = configparser.ConfigParser(interpolation=None, strict=False)
+    try:
+        settings.read_string(text)
+    except configparser.Error as error:
+        raise ValueError(f"{path} is left as it is, because it does not parse ({error})") from None
+    present = settings.get("grc", "local_blocks_path", fallback=_system_block_path()).split(
+        os.pathsep
+    )
+    folders = dict.fromkeys(filter(None, [*present, str(block_directory())]))
+    line = f"local_blocks_path = {os.pathsep.join(folders)}\n"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as stream:
+        stream.write(_with_grc_line(text, line).encode())
+    return path
+
+
+def _system_block_path() -> str:
+    """The user's setting replaces this one, so it has to be carried over."""
+    found, said = _python(
+        "from gnuradio import gr; print('=' + gr.prefs().get_string('grc', 'local_blocks_path', "
+        "''))"
+    )
+    return said[1:] if found else ""
+
+
+def _with_grc_line(text: str, line: str) -> str:
+    """Edits the text itself, because a parser would drop the user's comments."""
+    kept, section = [], ""
+    for old in io.StringIO(text if text.endswith("\n") or not text else f"{text}\n"):
+        section = old.strip() if old.lstrip().startswith("[") else section
+        if section != "[grc]" or old.partition("=")[0].strip() != "local_blocks_path":
+            kept += [old, line] if old.strip() == "[grc]" else [old]
+    return "".join(kept if line in kept else [*kept, "[grc]\n", line])

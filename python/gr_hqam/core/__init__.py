@@ -1,0 +1,1 @@
+"""What every subject needs: checked arguments, safe files, result documents and randomness."""

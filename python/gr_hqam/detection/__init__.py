@@ -1,0 +1,1 @@
+"""Decisions and log-likelihood ratios from equalised symbols, and counting their errors."""

@@ -1,0 +1,1 @@
+"""Signal space diversity, Alamouti's code, antenna combining and N-ary Alamouti."""

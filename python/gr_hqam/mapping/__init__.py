@@ -1,0 +1,1 @@
+"""Constellations, and the two layers of bits that their labels carry."""

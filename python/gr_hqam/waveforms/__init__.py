@@ -1,0 +1,1 @@
+"""What goes on the air, from arrays to arrays."""

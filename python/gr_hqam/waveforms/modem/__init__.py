@@ -1,0 +1,1 @@
+"""The modem's frames: from packets to samples, and back."""

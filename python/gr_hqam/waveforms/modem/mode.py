@@ -1,0 +1,134 @@
+"""The waveform's numbers, and the modes that it can be sent in."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from gr_hqam import _kernels
+from gr_hqam.core.arguments import Indices, Samples, one_of, real, whole
+from gr_hqam.diversity.antennas import checked_tx
+from gr_hqam.mapping.constellation import Constellation
+from gr_hqam.ofdm import Frame
+from gr_hqam.ofdm.frame import quarter_turns
+
+VERSION = 1
+
+FFT_SIZE = 256
+PREFIX = 32
+SYMBOL = FFT_SIZE + PREFIX
+
+USED_BINS = np.r_[-104:0, 1:105]
+# Odd and even in turn, so that the pilots do not look like the preamble's repeated half.
+PILOT_BINS = np.r_[-98:0:13, 7:105:13]
+DATA_BINS = np.setdiff1d(USED_BINS, PILOT_BINS)
+
+
+def _runs(bins: Indices) -> list[tuple[slice, slice]]:
+    edges = [0, *(np.flatnonzero(np.diff(bins) > 1) + 1), bins.size]
+    return [
+        (slice(first, end), slice(bins[first] % FFT_SIZE, bins[end - 1] % FFT_SIZE + 1))
+        for first, end in itertools.pairwise(edges)
+    ]
+
+
+DATA_RUNS = _runs(DATA_BINS)
+"""Stretches of data carriers, and their places in the FFT. Slices copy faster than an index."""
+
+# A frame is the preamble, two training symbols, the header and the data.
+HEADER_SYMBOLS = 4
+LEAD_SYMBOLS = 1 + 2 + HEADER_SYMBOLS
+MAX_SYMBOLS = 254
+CRC_BYTES = 4
+
+# A code's place here is its number in the header, so new ones go at the end.
+CODES = (
+    *(
+        f"{name}{rate}"
+        for name in ("133,171", "5,7")
+        for rate in ("", "@2/3", "@3/4", "@5/6", "@7/8")
+    ),
+    "turbo",
+    "turbo@1/3",
+)
+
+
+PILOTS = quarter_turns(2 * PILOT_BINS.size, stream=3).reshape(-1, 2)
+"""Each pilot carrier's two symbols, which it sends in every Alamouti block."""
+
+PREAMBLES = quarter_turns(2 * USED_BINS.size, stream=4).reshape(2, -1) * (USED_BINS % 2 == 0)
+"""For each antenna. Only even carriers are on, so the symbol's two halves are the same."""
+
+
+def pilot_cells() -> Samples:
+    """(antenna, slot, carrier)"""
+    return _kernels.alamouti_encode(PILOTS).reshape(2, -1, 2).transpose(0, 2, 1)
+
+
+@dataclass(frozen=True)
+class Mode:
+    """What the header tells the receiver about the data cells. SSD is on if `angle` is not 0."""
+
+    order: int = 16
+    alpha: float = 2.0
+    angle: float = 0.0
+    base_bits: int = 2
+    code: str = "133,171"
+    refinement_code: str | None = None
+    tx: int = 1
+    symbols: int = 56
+    """Data symbols in a frame. The channel must hold still for that long."""
+
+    def __post_init__(self) -> None:
+        settled = {
+            # The header carries these in single precision, and both ends must use the same points.
+            "alpha": _single(real("alpha", self.alpha)),
+            "angle": _single(real("angle", self.angle)),
+            "code": _known_code("code", self.code),
+            "refinement_code": _known_code("refinement_code", self.refinement_code or self.code),
+            "tx": checked_tx(self.tx),
+            **{
+                name: whole(name, getattr(self, name)) for name in ("order", "base_bits", "symbols")
+            },
+        }
+        for name, value in settled.items():
+            object.__setattr__(self, name, value)
+        if not 2 <= self.symbols <= MAX_SYMBOLS or self.symbols % 2:
+            raise ValueError(f"symbols must be even, 2 to {MAX_SYMBOLS} (got {self.symbols})")
+        if not 1e-3 <= self.alpha <= 1e3:
+            raise ValueError(
+                f"alpha must be between 0.001 and 1000 on the air (got {self.alpha:g})"
+            )
+        if min(self.capacities.values()) < 1:
+            raise ValueError(f"symbols must leave room for data in this mode (got {self.symbols})")
+
+    @property
+    def frame(self) -> Frame:
+        return _frame(self)
+
+    @property
+    def capacities(self) -> dict[str, int]:
+        """The most bytes in each layer's packet."""
+        return {layer: bits // 8 - CRC_BYTES for layer, bits in self.frame.data_bits.items()}
+
+    @property
+    def frame_samples(self) -> int:
+        return (LEAD_SYMBOLS + self.symbols) * SYMBOL
+
+
+@lru_cache(maxsize=8)
+def _frame(mode: Mode) -> Frame:
+    constellation = Constellation(mode.order, mode.alpha, mode.angle, mode.base_bits)
+    codes = {"base": mode.code, "refinement": mode.refinement_code or mode.code}
+    return Frame(constellation, codes, DATA_BINS.size, mode.symbols, mode.tx)
+
+
+def _single(value: float) -> float:
+    """The shortest decimal that is the same float32."""
+    return float(str(np.float32(value))) if abs(value) < 1e38 else math.nan
+
+
+def _known_code(name: str, code: str) -> str:
+    return one_of(name, str(code).replace(" ", "").removesuffix("@1/2"), CODES)
