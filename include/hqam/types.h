@@ -1,0 +1,3 @@
+// A released path.
+#pragma once
+#include "hqam/core/types.h"
