@@ -25,9 +25,11 @@ from gr_hqam.channel.profiles import delay_profile
 from gr_hqam.coding.code import Code
 from gr_hqam.core.randomness import random_bytes, random_gaussian, random_permutation
 from gr_hqam.core.results import Snrs
-from gr_hqam.detection.detectors import count_errors, detect, llr
-from gr_hqam.diversity.antennas import Interleaver, alamouti_combine, alamouti_encode, mrc_combine
+from gr_hqam.detection.counting import count_errors
+from gr_hqam.detection.detectors import detect, llr
+from gr_hqam.diversity.antennas import alamouti_combine, alamouti_encode, mrc_combine
 from gr_hqam.diversity.nary import NaryAlamouti
+from gr_hqam.diversity.ssd import Interleaver
 from gr_hqam.link.flat import Link
 from gr_hqam.mapping.constellation import Constellation, published_angle
 from gr_hqam.mapping.layers import map_layers, merge_layers, modulate, split_layers, split_llrs

@@ -6,7 +6,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import gr_hqam as hq
-from gr_hqam.multiplex.multiplex import SCHEMES, OrderWarning
+from gr_hqam.multiplex.geometry import SCHEMES
+from gr_hqam.multiplex.multiplex import OrderWarning
 from support import oracles
 from support.flowgraphs import run_block
 

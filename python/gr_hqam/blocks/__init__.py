@@ -11,6 +11,7 @@ except ImportError as error:
         "Python, NumPy and pybind11; 'hqam doctor' finds the mismatch."
     ) from error
 
+from gr_hqam.blocks.modem import modem_receiver, modem_transmitter
 from gr_hqam.blocks.multiplex import multiplex_demapper, multiplex_mapper
 from gr_hqam.blocks.ofdm import ofdm_mapper, ofdm_receiver
 from gr_hqam.blocks.ready_made import receiver, transmitter
@@ -61,6 +62,8 @@ __all__ = [
     "llr_splitter",
     "mapper",
     "ml_detector",
+    "modem_receiver",
+    "modem_transmitter",
     "mrc_combiner",
     "multiplex_demapper",
     "multiplex_mapper",

@@ -8,7 +8,6 @@ import numpy as np
 import pmt
 
 from gr_hqam.core.arguments import Samples
-from gr_hqam.radio.devices import LENGTH_TAG
 from gr_hqam.waveforms.modem.demodulator import Demodulator, HeardFrame
 from gr_hqam.waveforms.modem.mode import SYMBOL
 from gr_hqam.waveforms.modem.modulator import Modulator
@@ -85,3 +84,6 @@ class StreamReader:
             for k, part in parts
             for frame in self.demodulator.feed(part, last=k < len(breaks))
         ]
+
+
+LENGTH_TAG = "packet_len"

@@ -13,11 +13,11 @@ from gr_hqam.blocks.bursts import BurstWriter, StreamReader
 from gr_hqam.core.arguments import Samples, real
 from gr_hqam.core.runtime import keep_freed_memory, one_blas_thread
 from gr_hqam.mapping.constellation import LAYERS
-from gr_hqam.radio.sinks import Inbox
-from gr_hqam.radio.sources import Outbox
 from gr_hqam.waveforms.modem.demodulator import CHUNK, Demodulator, HeardFrame
+from gr_hqam.waveforms.modem.inbox import Inbox
 from gr_hqam.waveforms.modem.mode import Mode
 from gr_hqam.waveforms.modem.modulator import DEFAULT_LEVEL, Modulator
+from gr_hqam.waveforms.modem.outbox import Outbox
 from gr_hqam.waveforms.modem.statistics import Account
 
 MOST_WAITING = 8192

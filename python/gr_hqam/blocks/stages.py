@@ -12,8 +12,8 @@ from gr_hqam.channel.fading import Channel
 from gr_hqam.coding.code import DECODERS, Code, checked_code
 from gr_hqam.core.arguments import one_of, real, whole
 from gr_hqam.detection.detectors import LLR_METHODS
-from gr_hqam.diversity.antennas import Interleaver
 from gr_hqam.diversity.nary import NaryAlamouti
+from gr_hqam.diversity.ssd import Interleaver
 from gr_hqam.mapping.constellation import Constellation, checked
 
 

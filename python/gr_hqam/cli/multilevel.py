@@ -8,7 +8,8 @@ from gr_hqam.cli.link_options import add_seed_option
 from gr_hqam.cli.parsing import Commands, Parser, Report, add_command, integer, number, sweep
 from gr_hqam.cli.tables import print_table
 from gr_hqam.core.files import check_outputs
-from gr_hqam.multiplex.multiplex import DESIGN_FORMAT, SCHEMES
+from gr_hqam.multiplex.geometry import SCHEMES
+from gr_hqam.multiplex.multiplex import DESIGN_FORMAT
 
 if TYPE_CHECKING:
     from gr_hqam.design import SnrRange

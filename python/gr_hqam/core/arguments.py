@@ -98,3 +98,20 @@ def flat(name: str, array: NDArray[Scalar]) -> NDArray[Scalar]:
     if array.ndim > 1:
         raise ValueError(f"{name} must be one-dimensional (got shape {array.shape})")
     return array.reshape(-1)
+
+
+def as_weights(w: ArrayLike, shape: tuple[int, ...]) -> Samples:
+    """One weight per symbol, or one for all. A real weight applies to both axes."""
+    given = np.asarray(w)
+    weights = as_samples("w", given)
+    if given.dtype.kind != "c":
+        weights.imag = weights.real
+    if weights.shape != shape and weights.size != 1:
+        raise ValueError(f"w must be one number or have z's shape, {shape} (got {weights.shape})")
+    return weights
+
+
+def as_whole_blocks(name: str, values: ArrayLike, block_size: int) -> Samples:
+    array = flat(name, as_samples(name, values))
+    missing = -array.size % block_size
+    return np.pad(array, (0, missing)) if missing else array

@@ -19,15 +19,15 @@ from gr_hqam.core.files import PathLike
 from gr_hqam.core.runtime import one_blas_thread
 from gr_hqam.core.text_files import read_columns
 from gr_hqam.mapping.constellation import Constellation
-from gr_hqam.multiplex.multiplex import (
+from gr_hqam.multiplex.geometry import (
     SCHEMES,
-    Multiplex,
     arrangement,
     axis_pairs,
     error_terms,
     level_forms,
     powers,
 )
+from gr_hqam.multiplex.multiplex import Multiplex
 
 MAX_CLASSES = 128
 _STEP_DB = 0.2

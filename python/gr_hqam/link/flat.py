@@ -10,8 +10,8 @@ from typing import Any
 from gr_hqam.channel.fading import Channel
 from gr_hqam.core.arguments import as_reals, one_of, real, whole
 from gr_hqam.detection.detectors import DETECTORS, detect
-from gr_hqam.diversity.antennas import SCHEMES, Interleaver
 from gr_hqam.diversity.nary import FRAME_SYMBOLS, NaryAlamouti
+from gr_hqam.diversity.ssd import SCHEMES, Interleaver
 from gr_hqam.mapping.constellation import Constellation
 
 INTERLEAVERS = ("auto", "none", *SCHEMES)

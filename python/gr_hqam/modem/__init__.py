@@ -13,10 +13,10 @@ from gr_hqam.modem.impair import impair
 from gr_hqam.modem.receive import receive
 from gr_hqam.modem.transmit import transmit
 from gr_hqam.radio.devices import Tuning
-from gr_hqam.radio.sources import Outbox
 from gr_hqam.waveforms.modem.demodulator import Demodulator, HeardFrame
 from gr_hqam.waveforms.modem.mode import Mode
 from gr_hqam.waveforms.modem.modulator import Modulator
+from gr_hqam.waveforms.modem.outbox import Outbox
 
 __all__ = [
     "Demodulator",

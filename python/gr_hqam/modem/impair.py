@@ -16,10 +16,10 @@ from gr_hqam.core.randomness import random_gaussian
 from gr_hqam.core.results import FORMAT, Document
 from gr_hqam.ofdm.cells import power_of
 from gr_hqam.radio.devices import DEFAULT_RATE, Tuning
+from gr_hqam.radio.endpoints import Endpoint
 from gr_hqam.radio.recorder import recording_files, recording_to
 from gr_hqam.radio.recordings import Recording, open_recording
 from gr_hqam.radio.resampling import resample
-from gr_hqam.radio.sources import Endpoint
 from gr_hqam.waveforms.modem.acquisition import phasors
 
 _CHUNK = 1 << 17

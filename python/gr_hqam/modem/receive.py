@@ -18,13 +18,14 @@ from gr_hqam.core.files import check_outputs
 from gr_hqam.core.results import FORMAT, Document
 from gr_hqam.core.runtime import keep_freed_memory, one_blas_thread
 from gr_hqam.mapping.constellation import LAYERS
-from gr_hqam.modem.transmit import deadline_after, file_names
+from gr_hqam.modem.transmit import deadline_after
 from gr_hqam.radio.devices import Tuning, is_radio, open_radio
+from gr_hqam.radio.endpoints import Endpoint, file_names
 from gr_hqam.radio.recordings import Recording, open_recording
 from gr_hqam.radio.resampling import resample
-from gr_hqam.radio.sinks import FileInbox, Inbox, open_inbox
-from gr_hqam.radio.sources import Endpoint
+from gr_hqam.radio.sinks import FileInbox, open_inbox
 from gr_hqam.waveforms.modem.demodulator import CHUNK, Demodulator, HeardFrame
+from gr_hqam.waveforms.modem.inbox import Inbox
 from gr_hqam.waveforms.modem.statistics import Account
 
 DEFAULT_MAX_SIZE = 1 << 32

@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import os
 import time
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
@@ -14,11 +13,12 @@ from gr_hqam.blocks.bursts import FRAMES_PER_BURST, PADDING, BurstWriter
 from gr_hqam.blocks.ready_made import connect_ports
 from gr_hqam.blocks.running import WORK_DONE, Flowgraph, enlarge_buffers
 from gr_hqam.core.arguments import Samples, real
-from gr_hqam.core.files import PathLike, check_outputs
+from gr_hqam.core.files import check_outputs
 from gr_hqam.core.results import FORMAT, Document
 from gr_hqam.radio.devices import DEFAULT_RATE, Tuning, is_radio, open_radio
+from gr_hqam.radio.endpoints import Endpoint, file_names
 from gr_hqam.radio.recorder import Recorder, recording_files, recording_to
-from gr_hqam.radio.sources import Endpoint, open_source
+from gr_hqam.radio.sources import open_source
 from gr_hqam.waveforms.modem.mode import VERSION, Mode
 from gr_hqam.waveforms.modem.modulator import DEFAULT_LEVEL, Modulator
 
@@ -79,11 +79,6 @@ def deadline_after(duration: float | None) -> float:
     if duration is not None and not real("duration", duration) > 0:
         raise ValueError(f"duration must be a positive number of seconds (got {duration:g})")
     return time.monotonic() + (duration or math.inf)
-
-
-def file_names(layers: Mapping[str, Endpoint]) -> list[PathLike]:
-    names = [name for name in layers.values() if isinstance(name, (str, os.PathLike))]
-    return [name for name in names if not str(name).startswith("udp:")]
 
 
 def _to_recording(modulator: Modulator, recorder: Recorder, deadline: float) -> None:

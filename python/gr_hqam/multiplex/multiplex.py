@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -21,16 +21,23 @@ from gr_hqam.core.arguments import (
     as_reals,
     as_samples,
     as_unsigned,
+    as_weights,
     at_least,
     one_of,
 )
 from gr_hqam.core.files import PathLike
 from gr_hqam.core.text_files import check_format, read_json
 from gr_hqam.detection.detectors import detect, llr
-from gr_hqam.diversity.antennas import as_weights
 from gr_hqam.mapping.constellation import Constellation
+from gr_hqam.multiplex.bit_order import data_places
+from gr_hqam.multiplex.geometry import (
+    SCHEMES,
+    arrangement,
+    axis_pairs,
+    error_terms,
+    powers,
+)
 
-SCHEMES = ("symmetric", "permuted", "asymmetric", "permuted-asymmetric")
 DESIGN_FORMAT = 1
 MAX_CLASSES = 1024
 MAX_FRAME_BITS = 1 << 24
@@ -38,52 +45,6 @@ MAX_FRAME_BITS = 1 << 24
 
 class OrderWarning(UserWarning):
     """A class is protected better than one that matters more."""
-
-
-@cache
-def level_forms(bits: int) -> Reals:
-    """An axis' levels from the top down, as rows that multiply its gaps."""
-    steps = np.eye(bits)[[bits - (k & -k).bit_length() for k in range(1, 1 << bits)]]
-    levels = -np.vstack([np.zeros(bits), steps.cumsum(axis=0)])
-    return np.asarray(levels - levels.mean(axis=0))
-
-
-@cache
-def error_terms(bits: int) -> tuple[Reals, Reals]:
-    """(distances, weights): bit n's exact BER is weights[n] @ Q(distances @ gaps / deviation)."""
-    levels, count = level_forms(bits), 1 << bits
-    distances = (levels[:-1] + levels[1:]) / 2 - levels[:, None]
-    outward = np.where(np.arange(count - 1) >= np.arange(count)[:, None], 1, -1)
-    gray = np.arange(count) ^ np.arange(count) >> 1
-    wrong = (gray[:, None] ^ gray) >> np.arange(bits)[::-1, None, None] & 1
-    forms, group = np.unique(np.abs(distances).reshape(-1, bits), axis=0, return_inverse=True)
-    changes = (np.diff(wrong, axis=2) * outward / count).reshape(bits, -1)
-    return forms, np.array([np.bincount(group.ravel(), change) for change in changes])
-
-
-def arrangement(gaps: Reals, scheme: str) -> Indices:
-    """Which column of each row of `gaps` each axis takes. Rows equal to the first stay with it."""
-    columns = np.tile(np.arange(gaps.shape[1]), (len(gaps), 1))
-    if scheme.startswith("permuted"):
-        shared = np.cumprod((gaps == gaps[0]).all(axis=1)).astype(bool)
-        columns[~shared] = columns[~shared, ::-1]
-    return columns
-
-
-def axis_pairs(axis_gaps: Reals, scheme: str) -> Indices:
-    """The I and the Q axis of each constellation."""
-    axes = np.arange(axis_gaps.shape[1])
-    if not scheme.endswith("asymmetric"):
-        return np.column_stack([axes, axes])
-    if scheme.startswith("permuted"):
-        axes = np.argsort(-level_forms(len(axis_gaps))[0] @ axis_gaps, kind="stable")
-    return np.column_stack([axes, axes[::-1]])[: axes.size // 2]
-
-
-def powers(axis_gaps: Reals, pairs: Indices) -> tuple[Reals, Reals]:
-    """The mean and the peak power of each constellation."""
-    squares = (level_forms(len(axis_gaps)) @ axis_gaps) ** 2
-    return squares.mean(axis=0)[pairs].sum(axis=1), squares[0][pairs].sum(axis=1)
 
 
 class Multiplex:
@@ -255,20 +216,7 @@ class Multiplex:
     @cached_property
     def _places(self) -> Indices:
         """For each symbol of a frame and each bit of its label, the place in the data."""
-        turns, columns = len(self._pairs), self.gaps.shape[1]
-        rounds = np.arange(self.frame_symbols // turns)[:, None]
-        places, start = [], 0
-        for row, bits in zip(self._columns, self.level_bits, strict=True):
-            size = 8 * self.class_bytes * bits
-            for bit in range(bits):
-                for side in (0, 1):
-                    # A class has one axis of a constellation, or both.
-                    use = 2 * rounds + side if turns == columns else rounds
-                    places.append(
-                        (start + row[self._pairs[:, side]] * size + use * bits + bit).ravel()
-                    )
-            start += columns * size
-        return np.column_stack(places)
+        return data_places(self._columns, self._pairs, self.level_bits, self.class_bytes)
 
     @cached_property
     def _sources(self) -> tuple[Indices, Indices]:

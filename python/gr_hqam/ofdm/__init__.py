@@ -10,7 +10,8 @@
 """
 
 from gr_hqam.ofdm.frame import Frame
+from gr_hqam.ofdm.iteration import Reception
 from gr_hqam.ofdm.prior import DelayPrior
-from gr_hqam.ofdm.receiver import RECEIVERS, Receiver, Reception
+from gr_hqam.ofdm.receiver import RECEIVERS, Receiver
 
 __all__ = ["RECEIVERS", "DelayPrior", "Frame", "Receiver", "Reception"]

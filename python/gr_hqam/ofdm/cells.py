@@ -10,7 +10,7 @@ import numpy as np
 
 from gr_hqam import _kernels
 from gr_hqam.core.arguments import Floats, Samples
-from gr_hqam.diversity.antennas import Interleaver
+from gr_hqam.diversity.ssd import Interleaver
 from gr_hqam.ofdm.frame import Frame
 
 _NO_SAMPLES = np.empty(0, np.complex64)

@@ -9,7 +9,8 @@ from gr_hqam import _kernels
 from gr_hqam.coding.code import Code
 from gr_hqam.core.arguments import Samples, at_least
 from gr_hqam.core.randomness import random_bytes
-from gr_hqam.diversity.antennas import Interleaver, checked_tx
+from gr_hqam.diversity.antennas import checked_tx
+from gr_hqam.diversity.ssd import Interleaver
 from gr_hqam.mapping.constellation import Constellation, checked
 
 MAX_CELLS = 1 << 18

@@ -5,9 +5,9 @@ import os
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from gr_hqam.blocks.bursts import LENGTH_TAG
 from gr_hqam.core.arguments import real
 
-LENGTH_TAG = "packet_len"
 DEFAULT_RATE = 1e6
 
 # The receiver follows a clock that is this far off, and a frequency that is off by this part of

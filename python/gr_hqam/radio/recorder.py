@@ -12,8 +12,8 @@ import numpy as np
 from gr_hqam._kernels import version
 from gr_hqam.core.arguments import Samples
 from gr_hqam.core.files import replacing
+from gr_hqam.radio.endpoints import Endpoint
 from gr_hqam.radio.recordings import component_type, integer_scale, raw_type, sigmf_library
-from gr_hqam.radio.sources import Endpoint
 
 
 def recording_files(target: Endpoint) -> list[Path]:

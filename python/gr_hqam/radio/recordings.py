@@ -16,7 +16,7 @@ import numpy as np
 
 from gr_hqam.core.arguments import Samples
 from gr_hqam.core.text_files import MAX_BYTES, decode, parse_json, read_json
-from gr_hqam.radio.sources import Endpoint
+from gr_hqam.radio.endpoints import Endpoint
 
 RAW_TYPES = {
     **dict.fromkeys(("cf32", "cfile", "fc32"), "cf32_le"),

@@ -4,63 +4,12 @@ import os
 import select
 import socket
 import stat
-from collections import deque
-from collections.abc import Iterable
 from contextlib import ExitStack
-from typing import Any, BinaryIO, NamedTuple, Protocol
+from typing import BinaryIO
 
-from gr_hqam.core.files import PathLike
+from gr_hqam.radio.endpoints import Endpoint, udp_socket
 from gr_hqam.waveforms.modem.framing import UNKNOWN_SIZE
-
-Endpoint = PathLike | BinaryIO
-"""A file's or a pipe's name, udp:HOST:PORT, or an open binary stream."""
-
-MAX_MESSAGE = 1 << 20
-
-
-class Piece(NamedTuple):
-    payload: bytes = b""
-    continues: bool = False
-    more: bool = False
-
-
-class Source(Protocol):
-    @property
-    def size(self) -> int | None:
-        """All the bytes that it will ever have given, once that is known."""
-
-    def take(self, most: int) -> Piece:
-        """What is waiting, which may be nothing. It never blocks."""
-
-
-class Outbox:
-    """Messages that keep their boundaries. Given `messages`, it has those and ends."""
-
-    def __init__(self, messages: Iterable[bytes] | None = None) -> None:
-        self._waiting: deque[bytes] = deque()
-        self._sent_of_first = 0
-        for message in messages or ():
-            self.put(message)
-        self.size = None if messages is None else sum(map(len, self._waiting))
-
-    def __len__(self) -> int:
-        return len(self._waiting)
-
-    def put(self, message: bytes) -> None:
-        if len(message) > MAX_MESSAGE:
-            raise ValueError(f"a message may have {MAX_MESSAGE} bytes (got {len(message)})")
-        if message:
-            self._waiting.append(message)
-
-    def take(self, most: int) -> Piece:
-        if not self._waiting:
-            return Piece()
-        start, message = self._sent_of_first, self._waiting[0]
-        more = start + most < len(message)
-        self._sent_of_first = start + most if more else 0
-        if not more:
-            self._waiting.popleft()
-        return Piece(message[start : start + most], start > 0, more)
+from gr_hqam.waveforms.modem.outbox import Outbox, Piece, Source
 
 
 class _Stream:
@@ -100,24 +49,6 @@ class _Datagrams:
         if not len(self._outbox) and select.select([self._listener], [], [], 0)[0]:
             self._outbox.put(self._listener.recv(1 << 16))
         return self._outbox.take(most)
-
-
-def udp_socket(endpoint: Endpoint) -> tuple[socket.socket, Any] | None:
-    """A socket and the address, if the endpoint is udp:HOST:PORT."""
-    if not (isinstance(endpoint, str) and endpoint.startswith("udp:")):
-        return None
-    host, _, port = endpoint[4:].removeprefix("//").rpartition(":")
-    if not (host and port.isdecimal() and 0 < int(port) < 65536):
-        raise ValueError(
-            f"a UDP layer is udp:HOST:PORT, such as udp:127.0.0.1:5000 (got {endpoint})"
-        )
-    try:
-        family, kind, _, _, address = socket.getaddrinfo(
-            host.strip("[]"), port, type=socket.SOCK_DGRAM
-        )[0]
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, endpoint) from None
-    return socket.socket(family, kind), address
 
 
 def open_source(endpoint: Endpoint, stack: ExitStack) -> Source:

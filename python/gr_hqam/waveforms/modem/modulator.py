@@ -8,7 +8,6 @@ from scipy import fft
 
 from gr_hqam.core.arguments import Samples, real
 from gr_hqam.mapping.constellation import LAYERS
-from gr_hqam.radio.sources import Outbox, Source
 from gr_hqam.waveforms.modem import mode as waveform
 from gr_hqam.waveforms.modem.framing import (
     MAX_LENGTH,
@@ -19,6 +18,7 @@ from gr_hqam.waveforms.modem.framing import (
     packet_bits,
 )
 from gr_hqam.waveforms.modem.mode import FFT_SIZE, LEAD_SYMBOLS, PREFIX, Mode
+from gr_hqam.waveforms.modem.outbox import Outbox, Source
 
 DEFAULT_LEVEL = 0.2
 PEAK = 0.98

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from gr_hqam.mapping.constellation import LAYERS
-from gr_hqam.radio.sinks import Inbox
 from gr_hqam.waveforms.modem.demodulator import HeardFrame
+from gr_hqam.waveforms.modem.inbox import Inbox
 from gr_hqam.waveforms.modem.mode import Mode
 
 

@@ -1,0 +1,64 @@
+"""The options that hqam tx, rx and channel share."""
+
+from argparse import Namespace
+from typing import TYPE_CHECKING, Any
+
+from gr_hqam.cli.parsing import Parser, number
+from gr_hqam.mapping.constellation import LAYERS
+
+if TYPE_CHECKING:
+    from gr_hqam.modem import Tuning
+
+PLACES = "x.sigmf-meta, a raw IQ file, - for a pipe, uhd:ARGS or soapy:ARGS"
+
+
+def add_file_rate(parser: Parser) -> None:
+    parser.add_argument(
+        "--file-rate",
+        type=number,
+        metavar="HZ",
+        help="the sample rate of a recording that does not say, or is wrong",
+    )
+
+
+def add_common_options(parser: Parser) -> None:
+    for layer in LAYERS:
+        parser.add_argument(
+            f"--{layer}", metavar="LAYER", help="a file, - for a pipe, or udp:HOST:PORT"
+        )
+    parser.add_argument(
+        "--rate",
+        type=number,
+        metavar="HZ",
+        help="the signal's sample rate (default 1M, or a recording's own)",
+    )
+    parser.add_argument("--freq", type=number, metavar="HZ", help="such as 915M; a radio needs it")
+    parser.add_argument("--gain", type=number, metavar="DB")
+    parser.add_argument("--antenna", metavar="NAME")
+    parser.add_argument(
+        "--format",
+        metavar="TYPE",
+        help="of the samples, such as cf32, ci16_be or cu8 (default: by extension)",
+    )
+    parser.add_argument(
+        "--duration", type=number, metavar="SECONDS", help="stop a live link after this long"
+    )
+
+
+def tuning_of(options: Namespace) -> "Tuning":
+    from gr_hqam.modem import Tuning
+
+    return Tuning(options.rate, options.freq, options.gain, options.antenna)
+
+
+def layers_of(options: Namespace, pipe: Any) -> dict[str, Any]:
+    names = {layer: name for layer in LAYERS if (name := getattr(options, layer)) is not None}
+    if list(names.values()).count("-") > 1:
+        raise ValueError("only one layer can be -; use a named pipe for the other")
+    return {layer: pipe if name == "-" else name for layer, name in names.items()}
+
+
+def takes_stdout(options: Namespace, *names: str | None) -> bool:
+    if "-" in names and options.json:
+        raise ValueError("--json and - cannot both have standard output")
+    return "-" in names

@@ -1,0 +1,88 @@
+"""hqam tx"""
+
+import sys
+from argparse import Namespace
+from types import SimpleNamespace
+from typing import TYPE_CHECKING
+
+from gr_hqam.cli import link_options
+from gr_hqam.cli.modem.options import (
+    PLACES,
+    add_common_options,
+    layers_of,
+    takes_stdout,
+    tuning_of,
+)
+from gr_hqam.cli.parsing import Commands, Report, add_command, integer, number
+from gr_hqam.cli.tables import print_table
+
+if TYPE_CHECKING:
+    pass
+
+
+def register(commands: Commands) -> None:
+    tx = add_command(commands, "tx", "send layers to a radio or a recording", run_tx)
+    tx.add_argument("--to", required=True, metavar="DEST", help=PLACES)
+    add_common_options(tx)
+    tx.add_argument(
+        "--code",
+        default="133,171",
+        help="133,171 (default) or 5,7, with @2/3 to @7/8; turbo or turbo@1/3",
+    )
+    tx.add_argument("--refinement-code", metavar="CODE", help="(default: the same)")
+    tx.add_argument(
+        "--symbols",
+        type=integer,
+        default=56,
+        metavar="N",
+        help="data symbols in a frame; fewer suit a faster channel (default 56)",
+    )
+    tx.add_argument("--level", type=number, default=0.2, help="RMS amplitude (default 0.2)")
+    link_options.add_link_options(
+        tx, without=(*link_options.FLAT_ONLY, "rx", "points"), defaults=SimpleNamespace(alpha=2.0)
+    )
+    tx.set_defaults(snr=[15.0], ebn0=None)  # Where --angle best looks.
+
+
+def run_tx(options: Namespace) -> Report:
+    from gr_hqam import modem
+
+    if options.base is None and options.refinement is None:
+        raise ValueError("nothing to send: give --base, --refinement or both")
+    piped = takes_stdout(options, options.to)
+    [link] = link_options.links_of(options)
+    mode = modem.Mode(
+        link.order,
+        link.alpha,
+        link.angle,
+        link.base_bits,
+        options.code,
+        options.refinement_code,
+        link.tx,
+        options.symbols,
+    )
+    layers = layers_of(options, getattr(sys.stdin, "buffer", None))
+    sent = modem.transmit(
+        layers,
+        options.stdout if piped else options.to,
+        mode,
+        tuning_of(options),
+        options.level,
+        options.format,
+        options.duration,
+    )
+
+    def show() -> None:
+        print(f"Sent {sent['frames']} frames at {sent['config']['rate']:.9g} samples/s")
+        rows = [
+            [
+                name,
+                str(layer["packets"]),
+                str(layer["bytes"]),
+                f"{layer['bits_per_second'] / 1e3:.1f}",
+            ]
+            for name, layer in sent["layers"].items()
+        ]
+        print_table(["layer", "packets", "bytes", "kb/s when full"], rows)
+
+    return Report(sent, show, beside_data=piped)

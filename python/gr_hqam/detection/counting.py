@@ -1,0 +1,37 @@
+"""Counts the bits in which two streams differ."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gr_hqam import _kernels
+from gr_hqam.core.arguments import (
+    as_unsigned,
+    whole,
+)
+
+
+class ErrorCount(NamedTuple):
+    errors: int
+    squares: int
+    """The sum, over groups, of the square of each group's errors. It tells how they cluster."""
+
+
+def count_errors(
+    sent: ArrayLike, received: ArrayLike, mask: int = 0xFFFF, group: int = 1
+) -> ErrorCount:
+    """The bits under `mask` in which two streams of labels or bytes differ.
+
+    >>> count_errors([0b1100, 0b0000], [0b0001, 0b0100], Constellation(16).layer_masks["base"])
+    ErrorCount(errors=3, squares=5)
+    """
+    narrow = all(getattr(stream, "dtype", None) == np.uint8 for stream in (sent, received))
+    limit = 1 << (8 if narrow else 16)
+    streams = as_unsigned("sent", sent, limit), as_unsigned("received", received, limit)
+    if streams[0].shape != streams[1].shape:
+        raise ValueError(f"received must have shape {streams[0].shape} (got {streams[1].shape})")
+    bits = whole("mask", mask) & 0xFFFF
+    return ErrorCount(
+        *_kernels.count_errors(streams[0].ravel(), streams[1].ravel(), bits, whole("group", group))
+    )

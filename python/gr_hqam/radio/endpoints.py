@@ -1,0 +1,34 @@
+"""The names of the places that bytes and samples come from and go to."""
+
+import os
+import socket
+from collections.abc import Mapping
+from typing import Any, BinaryIO
+
+from gr_hqam.core.files import PathLike
+
+Endpoint = PathLike | BinaryIO
+"""A file's or a pipe's name, udp:HOST:PORT, or an open binary stream."""
+
+
+def udp_socket(endpoint: Endpoint) -> tuple[socket.socket, Any] | None:
+    """A socket and the address, if the endpoint is udp:HOST:PORT."""
+    if not (isinstance(endpoint, str) and endpoint.startswith("udp:")):
+        return None
+    host, _, port = endpoint[4:].removeprefix("//").rpartition(":")
+    if not (host and port.isdecimal() and 0 < int(port) < 65536):
+        raise ValueError(
+            f"a UDP layer is udp:HOST:PORT, such as udp:127.0.0.1:5000 (got {endpoint})"
+        )
+    try:
+        family, kind, _, _, address = socket.getaddrinfo(
+            host.strip("[]"), port, type=socket.SOCK_DGRAM
+        )[0]
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, endpoint) from None
+    return socket.socket(family, kind), address
+
+
+def file_names(layers: Mapping[str, Endpoint]) -> list[PathLike]:
+    names = [name for name in layers.values() if isinstance(name, (str, os.PathLike))]
+    return [name for name in names if not str(name).startswith("udp:")]
