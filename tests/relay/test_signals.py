@@ -10,7 +10,7 @@ from gr_hqam import relay
 from gr_hqam.blocks.ready_made import connect_ports
 from gr_hqam.core.randomness import random_bits
 from gr_hqam.relay import Network, signals
-from gr_hqam.relay.fading import reports
+from gr_hqam.relay.fading import reported_gains
 from gr_hqam.simulation import Run, ber_relay
 from gr_hqam.simulation.relay import RelayTrial
 from support.agreement import assert_agrees
@@ -34,7 +34,7 @@ def name(network):
 @pytest.mark.parametrize("network", NETWORKS, ids=name)
 def test_simulated_blocks_have_the_errors_that_their_formulas_predict(network):
     count, snr_db = 6500, 13
-    plan = network.plan(reports(network, 4, 0, count), snr_db)
+    plan = network.plan(reported_gains(network, 4, 0, count), snr_db)
     sent = {
         layer: random_bits(count, network.data_bits, 1, k)
         for k, layer in enumerate(("base", "refinement"))
@@ -96,14 +96,14 @@ def test_the_flowgraph_equals_the_simulator(network):
 
 
 def test_the_relay_is_silent_when_a_crc_fails():
-    network, setting = Network(), signals.Setting(2, 0.5, 4, 9, 1)
+    network, setting = Network(), signals.BlockPlan(2, 0.5, 4, 9, 1)
     labels = signals.block_code(network).encode(
         random_bits(4, network.data_bits, 0, 0).reshape(2, 2, -1)
     )
-    z = np.array([signals.spaced(row, 2, 4) for row in labels])
+    z = np.array([signals.modulate_block(row, 2, 4) for row in labels])
     z[1, 100] *= -1
     sent, speaks = signals.decode_and_forward(
-        network, signals.Link(z, np.full_like(z, 9 + 9j)), [setting] * 2
+        network, signals.Observation(z, np.full_like(z, 9 + 9j)), [setting] * 2
     )
     assert speaks == [True, False]
     assert_array_equal(sent, [3 * hq.Constellation(16, 0.5).points[labels[0]], 0 * z[1]])

@@ -27,7 +27,7 @@ def test_a_study_becomes_one_page_with_verdicts(hqam):
 
 def test_text_in_the_report_stays_text():
     finding = Finding("<script>", 1, about(5), reason="<b>")
-    page = report.page([Study("<i>", "a & b", [finding], [])], quick=True)
+    page = report.render_page([Study("<i>", "a & b", [finding], [])], quick=True)
     assert not any(markup in page for markup in ("<script>", "<b>", "<i>", "a & b"))
 
 

@@ -10,7 +10,7 @@ import pmt
 from gnuradio import gr
 
 from gr_hqam.blocks.bursts import BurstWriter, StreamReader
-from gr_hqam.core.arguments import Samples, real
+from gr_hqam.core.arguments import Samples, as_float
 from gr_hqam.core.runtime import keep_freed_memory, one_blas_thread
 from gr_hqam.mapping.constellation import LAYERS
 from gr_hqam.waveforms.modem.demodulator import CHUNK, Demodulator, HeardFrame
@@ -18,7 +18,7 @@ from gr_hqam.waveforms.modem.inbox import Inbox
 from gr_hqam.waveforms.modem.mode import Mode
 from gr_hqam.waveforms.modem.modulator import DEFAULT_LEVEL, Modulator
 from gr_hqam.waveforms.modem.outbox import Outbox
-from gr_hqam.waveforms.modem.statistics import Account
+from gr_hqam.waveforms.modem.statistics import LayerStatistics
 
 MOST_WAITING = 8192
 
@@ -38,7 +38,7 @@ class modem_transmitter(gr.sync_block):
         clock: Callable[[], float] | None = None,
     ) -> None:
         mode = mode or Mode()
-        if not real("sample_rate", sample_rate) > 0:
+        if not as_float("sample_rate", sample_rate) > 0:
             raise ValueError(f"sample_rate must be positive (got {sample_rate})")
         outboxes = {layer: Outbox() for layer in mode.capacities}
         self._writer = BurstWriter(Modulator(mode, outboxes, level), sample_rate, clock)
@@ -77,12 +77,14 @@ class modem_receiver(gr.sync_block):
 
     def __init__(self, rx: int = 1, sample_rate: float = 1e6, iterations: int = 3) -> None:
         self._reader = StreamReader(Demodulator(rx, LAYERS, iterations, with_symbols=True))
-        self._rate = real("sample_rate", sample_rate)
+        self._rate = as_float("sample_rate", sample_rate)
         super().__init__("hqam_modem_receiver", [np.complex64] * int(rx), [])
         # History is unused, but it makes the buffer large enough to decode frames in batches.
         self._skipped = CHUNK
         self.set_history(self._skipped + 1)
-        self._account = Account({layer: Inbox(partial(self._publish, layer)) for layer in LAYERS})
+        self._account = LayerStatistics(
+            {layer: Inbox(partial(self._publish, layer)) for layer in LAYERS}
+        )
         self._running = ExitStack()
         self._latest: dict[str, float] = {}
         for port in (*LAYERS, "statistics", "symbols"):

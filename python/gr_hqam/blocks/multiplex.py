@@ -7,7 +7,7 @@ import numpy as np
 from gr_hqam import _blocks
 from gr_hqam._kernels import noise_variance
 from gr_hqam.blocks.framed import Arrays, Port, framed_block
-from gr_hqam.core.arguments import one_of, real
+from gr_hqam.core.arguments import as_choice, as_float
 from gr_hqam.detection.detectors import LLR_METHODS
 from gr_hqam.multiplex.multiplex import Multiplex, checked_multiplex
 
@@ -34,8 +34,8 @@ def multiplex_demapper(
 
     `snr_db` sets the noise level only while w is not connected.
     """
-    soft = one_of("method", method, ("ml", *LLR_METHODS)) != "ml"
-    weight = 1 / noise_variance(real("snr_db", snr_db))
+    soft = as_choice("method", method, ("ml", *LLR_METHODS)) != "ml"
+    weight = 1 / noise_variance(as_float("snr_db", snr_db))
     symbols = Port(np.complex64, (checked_multiplex(multiplex).frame_symbols,))
 
     def work(inputs: Arrays, outputs: Arrays, _: list[Any]) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gr_hqam import _blocks
 from gr_hqam.blocks.framed import Arrays, Port, framed_block
-from gr_hqam.core.arguments import whole
+from gr_hqam.core.arguments import as_int
 from gr_hqam.ofdm import DelayPrior, Frame, Receiver
 from gr_hqam.ofdm.frame import checked_frame
 
@@ -46,7 +46,7 @@ def ofdm_receiver(
     delay-domain prior, for subcarriers that fill the FFT in order.
     """
     checked_frame(frame)
-    if not 1 <= whole("rx", rx) <= 16:
+    if not 1 <= as_int("rx", rx) <= 16:
         raise ValueError(f"rx must be 1 to 16 antennas (got {rx})")
     rx = int(rx)
     prior = DelayPrior(taps, np.arange(frame.carriers) / frame.carriers) if taps else None

@@ -8,16 +8,16 @@ from gnuradio import gr
 from gr_hqam import _blocks
 from gr_hqam.blocks import stages
 from gr_hqam.blocks.running import BUFFER_ITEMS, enlarge_buffers
-from gr_hqam.core.arguments import one_of, real, whole
+from gr_hqam.core.arguments import as_choice, as_float, as_int
 from gr_hqam.detection.detectors import DETECTORS, LLR_METHODS
 from gr_hqam.diversity.antennas import checked_tx
 from gr_hqam.link.flat import choose_interleaver
-from gr_hqam.mapping.constellation import Constellation, checked
+from gr_hqam.mapping.constellation import Constellation, checked_constellation
 
 COMPLEX = gr.sizeof_gr_complex
 
 
-def signature(sizes: Sequence[int]) -> Any:
+def io_signature_of(sizes: Sequence[int]) -> Any:
     return gr.io_signature.makev(len(sizes), len(sizes), list(sizes))
 
 
@@ -44,9 +44,11 @@ class transmitter(gr.hier_block2):
         packed: bool = True,
     ) -> None:
         tx = checked_tx(tx)
-        layers = len(checked(constellation).layer_bits)
+        layers = len(checked_constellation(constellation).layer_bits)
         ssd = choose_interleaver(constellation, interleaver, depth or tx)
-        super().__init__("hqam_transmitter", signature([1] * layers), signature([COMPLEX] * tx))
+        super().__init__(
+            "hqam_transmitter", io_signature_of([1] * layers), io_signature_of([COMPLEX] * tx)
+        )
         self._mapper = stages.mapper(constellation, packed)
         chain: list[Any] = [self._mapper]
         if ssd:
@@ -61,7 +63,7 @@ class transmitter(gr.hier_block2):
             enlarge_buffers(block, block.output_signature().max_streams(), BUFFER_ITEMS)
 
     def set_constellation(self, constellation: Constellation) -> None:
-        self._mapper.set_constellation(checked(constellation))
+        self._mapper.set_constellation(checked_constellation(constellation))
 
 
 class receiver(gr.hier_block2):
@@ -84,14 +86,14 @@ class receiver(gr.hier_block2):
         scale: float = 1.0,
         symbols: bool = False,
     ) -> None:
-        tx, rx = checked_tx(tx), whole("rx", rx)
-        layers = len(checked(constellation).layer_bits)
+        tx, rx = checked_tx(tx), as_int("rx", rx)
+        layers = len(checked_constellation(constellation).layer_bits)
         ssd = choose_interleaver(constellation, interleaver, depth or tx)
-        soft = one_of("detector", detector, DETECTORS + LLR_METHODS) in LLR_METHODS
-        combiner = _blocks.combiner(tx, rx, real("snr_db", snr_db))
+        soft = as_choice("detector", detector, DETECTORS + LLR_METHODS) in LLR_METHODS
+        combiner = _blocks.combiner(tx, rx, as_float("snr_db", snr_db))
         outputs = [gr.sizeof_float if soft else 1] * layers + [COMPLEX] * bool(symbols)
         inputs = [COMPLEX] * (rx + rx * tx)
-        super().__init__("hqam_receiver", signature(inputs), signature(outputs))
+        super().__init__("hqam_receiver", io_signature_of(inputs), io_signature_of(outputs))
 
         self._combiner = combiner
         self._detector: _blocks.weighted_block
@@ -116,7 +118,7 @@ class receiver(gr.hier_block2):
             self.connect((equalised, 0), (self, layers))
 
     def set_constellation(self, constellation: Constellation) -> None:
-        self._detector.set_constellation(checked(constellation))
+        self._detector.set_constellation(checked_constellation(constellation))
 
     def set_snr_db(self, snr_db: float) -> None:
-        self._combiner.set_snr_db(real("snr_db", snr_db))
+        self._combiner.set_snr_db(as_float("snr_db", snr_db))

@@ -14,10 +14,10 @@ from gr_hqam import _blocks
 from gr_hqam._kernels import noise_variance
 from gr_hqam.blocks import stages
 from gr_hqam.blocks.framed import Arrays, Port, framed_block
-from gr_hqam.blocks.ready_made import COMPLEX, connect_ports, signature
-from gr_hqam.core.arguments import one_of, real, word
+from gr_hqam.blocks.ready_made import COMPLEX, connect_ports, io_signature_of
+from gr_hqam.core.arguments import as_choice, as_float, as_seed
 from gr_hqam.relay import signals
-from gr_hqam.relay.fading import link_settings, reports, settings_of
+from gr_hqam.relay.fading import block_plans, link_settings, reported_gains
 from gr_hqam.relay.network import LINKS, Network, checked_network
 
 _BATCH = 16
@@ -33,13 +33,13 @@ def _tag(frame: int, key: str, value: Any) -> Any:
     return tag
 
 
-def _settings(tags: list[Any], frames: int) -> list[signals.Setting]:
+def _settings(tags: list[Any], frames: int) -> list[signals.BlockPlan]:
     plans = {tag.offset: tag.value for tag in tags if str(tag.key) == "hqam_plan"}
     if len(plans) < frames:
         raise ValueError(
             "a block has no hqam_plan tag; its symbols must come from a relay controller"
         )
-    return [signals.Setting(*pmt.f64vector_elements(plans[frame])) for frame in range(frames)]
+    return [signals.BlockPlan(*pmt.f64vector_elements(plans[frame])) for frame in range(frames)]
 
 
 class relay_controller(gr.hier_block2):
@@ -55,7 +55,7 @@ class relay_controller(gr.hier_block2):
 
         def work(inputs: Arrays, outputs: Arrays, _: list[Any]) -> list[Any]:
             gains = np.nan_to_num(inputs[2].astype(float)).clip(0, 1e30)
-            settings = settings_of(network.plan(gains, shared["snr_db"]), gains)
+            settings = block_plans(network.plan(gains, shared["snr_db"]), gains)
             outputs[0][:] = code.encode(np.stack(inputs[:2], axis=1) & np.uint8(1))
             outputs[1][:] = np.sqrt([[setting.es] for setting in settings])
             return [
@@ -68,7 +68,9 @@ class relay_controller(gr.hier_block2):
             ]
 
         super().__init__(
-            "hqam_relay_controller", signature([1, 1, 5 * gr.sizeof_float]), signature([1, COMPLEX])
+            "hqam_relay_controller",
+            io_signature_of([1, 1, 5 * gr.sizeof_float]),
+            io_signature_of([1, COMPLEX]),
         )
         self._shared = shared
         self.set_snr_db(snr_db)
@@ -80,7 +82,7 @@ class relay_controller(gr.hier_block2):
 
     def set_snr_db(self, snr_db: float) -> None:
         """(Es + Er) / N0"""
-        noise_variance(real("snr_db", snr_db))
+        noise_variance(as_float("snr_db", snr_db))
         self._shared["snr_db"] = snr_db
 
 
@@ -88,12 +90,14 @@ class relay_reports(gr.sync_block):
     """Out: for each block, the five gains that `relay_hop`s with this seed will apply."""
 
     def __init__(self, network: Network, seed: int = 0) -> None:
-        self._network, self._seed = checked_network(network), word("seed", seed)
+        self._network, self._seed = checked_network(network), as_seed("seed", seed)
         super().__init__("hqam_relay_reports", [], [(np.float32, 5)])
 
     def work(self, _: Arrays, output_items: Arrays) -> int:
         count = len(output_items[0])
-        output_items[0][:] = reports(self._network, self._seed, self.nitems_written(0), count)
+        output_items[0][:] = reported_gains(
+            self._network, self._seed, self.nitems_written(0), count
+        )
         return count
 
 
@@ -101,8 +105,10 @@ class relay_hop(gr.hier_block2):
     """In: what a node sends. Out: z and w after one link's path loss, fading and unit noise."""
 
     def __init__(self, network: Network, link: str = "su1", seed: int = 0) -> None:
-        settings = link_settings(checked_network(network), one_of("link", link, LINKS), seed)
-        super().__init__("hqam_relay_hop", signature([COMPLEX]), signature([COMPLEX] * 2))
+        settings = link_settings(checked_network(network), as_choice("link", link, LINKS), seed)
+        super().__init__(
+            "hqam_relay_hop", io_signature_of([COMPLEX]), io_signature_of([COMPLEX] * 2)
+        )
         channel, equaliser = (
             stages.fading_channel(**settings),
             stages.mrc_combiner(1, settings["snr_db"]),
@@ -120,7 +126,9 @@ def df_relay(network: Network) -> _blocks.python_block:
 
     def work(inputs: Arrays, outputs: Arrays, tags: list[Any]) -> list[Any]:
         settings = _settings(tags, len(inputs[0]))
-        outputs[0][:], speaks = signals.decode_and_forward(network, signals.Link(*inputs), settings)
+        outputs[0][:], speaks = signals.decode_and_forward(
+            network, signals.Observation(*inputs), settings
+        )
         return [
             _tag(frame, "hqam_alpha", pmt.from_double(setting.relay_alpha))
             if on
@@ -139,7 +147,7 @@ def af_relay(network: Network) -> _blocks.python_block:
     def work(inputs: Arrays, outputs: Arrays, tags: list[Any]) -> None:
         for frame, setting in enumerate(_settings(tags, len(inputs[0]))):
             outputs[0][frame] = signals.amplify_and_forward(
-                signals.Link(*inputs).block(frame), setting
+                signals.Observation(*inputs).block(frame), setting
             )
 
     return framed_block(
@@ -154,9 +162,9 @@ def relay_combiner(network: Network) -> _blocks.python_block:
         silent = {tag.offset for tag in tags if str(tag.key) == "hqam_silent"}
         for frame, setting in enumerate(_settings(tags, len(inputs[0]))):
             heard = len(inputs) == 4 and frame not in silent
-            relayed = signals.Link(*inputs[2:]).block(frame) if heard else None
+            relayed = signals.Observation(*inputs[2:]).block(frame) if heard else None
             outputs[0][frame] = signals.combine(
-                network, signals.Link(*inputs[:2]).block(frame), relayed, setting
+                network, signals.Observation(*inputs[:2]).block(frame), relayed, setting
             )
 
     inputs = [_symbols(network)] * 4

@@ -10,31 +10,31 @@ from gr_hqam import _blocks
 from gr_hqam.blocks.running import BUFFER_ITEMS, enlarge_buffers
 from gr_hqam.channel.fading import Channel
 from gr_hqam.coding.code import DECODERS, Code, checked_code
-from gr_hqam.core.arguments import one_of, real, whole
+from gr_hqam.core.arguments import as_choice, as_float, as_int
 from gr_hqam.detection.detectors import LLR_METHODS
 from gr_hqam.diversity.nary import NaryAlamouti
 from gr_hqam.diversity.ssd import Interleaver
-from gr_hqam.mapping.constellation import Constellation, checked
+from gr_hqam.mapping.constellation import Constellation, checked_constellation
 
 
 def mapper(constellation: Constellation, packed: bool = True) -> _blocks.mapper:
     """In: base, refinement. Out: rotated symbols. A layer that ends first goes on as zeros."""
-    return _blocks.mapper(checked(constellation), bool(packed))
+    return _blocks.mapper(checked_constellation(constellation), bool(packed))
 
 
 def label_mapper(constellation: Constellation) -> _blocks.label_mapper:
     """In: labels (bytes, or shorts above 256 points). Out: rotated symbols."""
-    return _blocks.label_mapper(checked(constellation))
+    return _blocks.label_mapper(checked_constellation(constellation))
 
 
 def layer_splitter(constellation: Constellation, packed: bool = True) -> _blocks.layer_splitter:
     """In: labels. Out: base, refinement."""
-    return _blocks.layer_splitter(checked(constellation), bool(packed))
+    return _blocks.layer_splitter(checked_constellation(constellation), bool(packed))
 
 
 def llr_splitter(constellation: Constellation) -> _blocks.llr_splitter:
     """In: LLRs in label order. Out: base LLRs, refinement LLRs."""
-    return _blocks.llr_splitter(checked(constellation))
+    return _blocks.llr_splitter(checked_constellation(constellation))
 
 
 def ssd_interleaver(depth: int = 1, scheme: str = "swap") -> _blocks.ssd_interleaver:
@@ -54,12 +54,12 @@ def alamouti_encoder() -> _blocks.alamouti_encoder:
 
 def mrc_combiner(rx: int = 1, snr_db: float = 20.0) -> _blocks.combiner:
     """In: `rx` streams y, then their `rx` gains. Out: z, and optionally w."""
-    return _blocks.combiner(1, whole("rx", rx), real("snr_db", snr_db))
+    return _blocks.combiner(1, as_int("rx", rx), as_float("snr_db", snr_db))
 
 
 def alamouti_combiner(rx: int = 1, snr_db: float = 20.0) -> _blocks.combiner:
     """In: `rx` streams y, then two gains for each. Out: z, and optionally w."""
-    return _blocks.combiner(2, whole("rx", rx), real("snr_db", snr_db))
+    return _blocks.combiner(2, as_int("rx", rx), as_float("snr_db", snr_db))
 
 
 def fading_channel(*settings: Any, **named_settings: Any) -> _blocks.fading_channel:
@@ -75,17 +75,17 @@ def fading_channel(*settings: Any, **named_settings: Any) -> _blocks.fading_chan
 
 def ml_detector(constellation: Constellation) -> _blocks.detector:
     """In: z, and optionally w. Out: the most likely labels, from sqrt(M) candidates."""
-    return _blocks.detector(checked(constellation), "ml")
+    return _blocks.detector(checked_constellation(constellation), "ml")
 
 
 def two_stage_detector(constellation: Constellation) -> _blocks.detector:
     """In: z, and optionally w. Out: labels by the published nearest-neighbour search."""
-    return _blocks.detector(checked(constellation), "two-stage")
+    return _blocks.detector(checked_constellation(constellation), "two-stage")
 
 
 def exhaustive_detector(constellation: Constellation) -> _blocks.detector:
     """In: z, and optionally w. Out: the most likely labels, from all M candidates."""
-    return _blocks.detector(checked(constellation), "exhaustive")
+    return _blocks.detector(checked_constellation(constellation), "exhaustive")
 
 
 def llr_demapper(
@@ -96,10 +96,10 @@ def llr_demapper(
     `snr_db` sets the noise level only while w is not connected.
     """
     return _blocks.llr_demapper(
-        checked(constellation),
-        one_of("method", method, LLR_METHODS),
-        real("scale", scale),
-        real("snr_db", snr_db),
+        checked_constellation(constellation),
+        as_choice("method", method, LLR_METHODS),
+        as_float("scale", scale),
+        as_float("snr_db", snr_db),
     )
 
 
@@ -126,15 +126,15 @@ def nary_detector(
     return _blocks.nary_detector(
         constellation,
         _nary(constellation, phases, ssd),
-        whole("rx", rx),
-        real("snr_db", snr_db),
-        one_of("method", method, ("ml", *LLR_METHODS)),
+        as_int("rx", rx),
+        as_float("snr_db", snr_db),
+        as_choice("method", method, ("ml", *LLR_METHODS)),
         bool(packed),
     )
 
 
 def _nary(constellation: Constellation, phases: int, ssd: bool | None) -> NaryAlamouti:
-    rotated = checked(constellation).is_rotated
+    rotated = checked_constellation(constellation).is_rotated
     return NaryAlamouti(phases, rotated if ssd is None else ssd)
 
 
@@ -151,9 +151,9 @@ def decoder(
     With "maxlog" or "exact", two more outputs are optional: the data bits' LLRs, and the code
     bits' extrinsic LLRs.
     """
-    name = one_of("decoder", method or checked_code(code).fastest_decoder, DECODERS)
+    name = as_choice("decoder", method or checked_code(code).fastest_decoder, DECODERS)
     return _blocks.decoder(
-        checked_code(code), name, whole("iterations", iterations), bool(early_stop)
+        checked_code(code), name, as_int("iterations", iterations), bool(early_stop)
     )
 
 
@@ -163,4 +163,4 @@ def ber_counter(packed: bool = True, memory: float = 0) -> _blocks.ber_counter:
     The output forgets with a time constant of `memory` bits; 0 never forgets. `errors()`, `bits()`
     and `ber()` are the totals since `reset()`.
     """
-    return _blocks.ber_counter(bool(packed), real("memory", memory))
+    return _blocks.ber_counter(bool(packed), as_float("memory", memory))

@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 from gr_hqam import _kernels
 from gr_hqam.core.arguments import (
     Samples,
+    as_choice,
+    as_float,
+    as_int,
+    as_int_at_least,
     as_reals,
     as_samples,
-    at_least,
-    flat,
-    one_of,
-    real,
-    whole,
-    word,
+    as_seed,
+    as_vector,
 )
 
 FADINGS = ("none", "nakagami", "rician", "cascaded")
@@ -59,23 +59,25 @@ class Channel(_kernels.Channel):
         delays: Sequence[float] = (0,),
         powers_db: Sequence[float] | None = None,
     ) -> None:
-        places = [whole("delays", delay) for delay in flat("delays", as_reals("delays", delays))]
+        places = [
+            as_int("delays", delay) for delay in as_vector("delays", as_reals("delays", delays))
+        ]
         levels = np.zeros(len(places)) if powers_db is None else as_reals("powers_db", powers_db)
         if levels.shape != (len(places),) or not np.all(np.abs(levels) <= 300):
             raise ValueError(
                 f"powers_db must be {len(places)} numbers within 300 dB (got {powers_db})"
             )
         super().__init__(
-            real("snr_db", snr_db),
-            real("m", m),
-            word("seed", seed),
-            whole("tx", tx),
-            whole("rx", rx),
-            one_of("fading", fading, FADINGS),
-            real("k_factor", k_factor),
-            whole("stages", stages),
-            whole("block_length", block_length),
-            real("doppler", doppler),
+            as_float("snr_db", snr_db),
+            as_float("m", m),
+            as_seed("seed", seed),
+            as_int("tx", tx),
+            as_int("rx", rx),
+            as_choice("fading", fading, FADINGS),
+            as_float("k_factor", k_factor),
+            as_int("stages", stages),
+            as_int("block_length", block_length),
+            as_float("doppler", doppler),
             places,
             (10 ** (levels / 10)).tolist(),
         )
@@ -98,5 +100,5 @@ class Channel(_kernels.Channel):
             )
             silence = np.zeros((len(streams), self.memory), np.complex64)
             streams = np.hstack([np.hstack([silence, earlier])[:, -self.memory :], streams])
-        y, h = self._run(streams, at_least("position", position, 0))
+        y, h = self._run(streams, as_int_at_least("position", position, 0))
         return y, h.reshape(self.rx, self.tx, -1, self.taps) if self.taps > 1 else h

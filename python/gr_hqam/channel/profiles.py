@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gr_hqam.core.arguments import one_of, real
+from gr_hqam.core.arguments import as_choice, as_float
 
 # Delays in ns and powers in dB, from 3GPP TS 36.101 (EPA, EVA, ETU) and COST 207 (TU6).
 STANDARD = {
@@ -24,8 +24,8 @@ def delay_profile(name: str, sample_rate: float) -> dict[str, list[float]]:
     >>> delay_profile("tu6", 1e6)["delays"]
     [0, 2, 5]
     """
-    delays_ns, powers_db = STANDARD[one_of("profile", name, tuple(STANDARD))]
-    if not 0 < real("sample_rate", sample_rate) <= 1e10:
+    delays_ns, powers_db = STANDARD[as_choice("profile", name, tuple(STANDARD))]
+    if not 0 < as_float("sample_rate", sample_rate) <= 1e10:
         raise ValueError(f"sample_rate must be between 0 and 1e10 (got {sample_rate:g})")
     delays = np.rint(np.array(delays_ns) * sample_rate / 1e9).astype(int)
     powers = np.bincount(delays, 10 ** (np.array(powers_db) / 10))

@@ -11,9 +11,9 @@ from gr_hqam.cli.parsing import (
     Parser,
     Report,
     add_command,
-    integer,
-    listed,
-    number,
+    list_parser,
+    parse_integer,
+    parse_number,
 )
 from gr_hqam.cli.tables import print_rates
 from gr_hqam.core import results
@@ -29,12 +29,12 @@ _OFDM_OPTIONS: list[tuple[str, Callable[[str], object], object, str]] = [
         "leave-one-out",
         "perfect, pilot, pilot-aware, vbem, vbem-improved or leave-one-out",
     ),
-    ("iterations", integer, 3, "passes of demapping and decoding"),
+    ("iterations", parse_integer, 3, "passes of demapping and decoding"),
     ("schedule", str, "listed", "when vbem learns from a pass: listed (as published) or fresh"),
     ("decoder", str, "exact", "exact or maxlog"),
-    ("taps", integer, 0, "equally strong echoes; 0 lets each subcarrier fade on its own"),
-    ("carriers", integer, 128, "subcarriers"),
-    ("symbols", integer, 40, "data symbols in a frame"),
+    ("taps", parse_integer, 0, "equally strong echoes; 0 lets each subcarrier fade on its own"),
+    ("carriers", parse_integer, 128, "subcarriers"),
+    ("symbols", parse_integer, 40, "data symbols in a frame"),
 ]
 
 
@@ -47,20 +47,20 @@ def register(group: Commands) -> None:
     coding = add_code_options(flat, default="none")
     coding.add_argument(
         "--frame-bits",
-        type=listed(integer),
+        type=list_parser(parse_integer),
         default=1024,
         metavar="N",
         help="data bits in a frame of the base layer (default 1024)",
     )
     coding.add_argument(
         "--decoder",
-        type=listed(str),
+        type=list_parser(str),
         default="auto",
         help="viterbi, maxlog or exact (default: the fastest)",
     )
     coding.add_argument(
         "--iterations",
-        type=listed(integer),
+        type=list_parser(parse_integer),
         default=4,
         metavar="N",
         help="of a turbo decoder (default 4)",
@@ -70,7 +70,10 @@ def register(group: Commands) -> None:
     ofdm = add_command(group, "ofdm", "simulate coded OFDM with channel estimation", run_ofdm)
     for name, parse, default, meaning in _OFDM_OPTIONS:
         ofdm.add_argument(
-            f"--{name}", type=listed(parse), default=default, help=f"{meaning} (default {default})"
+            f"--{name}",
+            type=list_parser(parse),
+            default=default,
+            help=f"{meaning} (default {default})",
         )
     ofdm.add_argument(
         "--delay-prior",
@@ -96,7 +99,11 @@ def add_worker_options(parser: Parser) -> None:
     where = parser.add_mutually_exclusive_group()
     cores = len(os.sched_getaffinity(0))
     where.add_argument(
-        "--jobs", type=integer, default=cores, metavar="N", help="processes (default: one per core)"
+        "--jobs",
+        type=parse_integer,
+        default=cores,
+        metavar="N",
+        help="processes (default: one per core)",
     )
     where.add_argument("--scheduler", metavar="ADDRESS", help="a dask.distributed scheduler")
 
@@ -108,14 +115,14 @@ def add_run_options(
     link_options.add_seed_option(parser, sweeps=True)
     parser.add_argument(
         "--precision",
-        type=number,
+        type=parse_number,
         default=0.1,
         metavar="P",
         help="stop at this relative half-width of the 95 %% interval (default 0.1)",
     )
     parser.add_argument(
         "--max-bits",
-        type=integer,
+        type=parse_integer,
         default=default_bits,
         metavar="N",
         help=f"or after this many bits a point, over all layers (default {default_bits})",

@@ -30,7 +30,7 @@ def _python(code: str, interpreter: str = sys.executable) -> tuple[bool, str]:
     return not done.returncode, lines[-1] if lines else f"exit status {done.returncode}"
 
 
-def examine() -> list[Check]:
+def run_checks() -> list[Check]:
     has_gnuradio, gnuradio = _python("from gnuradio import gr; print('GNU Radio', gr.version())")
     return [
         Check(

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from gr_hqam.cli.link_options import add_seed_option
-from gr_hqam.cli.parsing import Commands, Report, add_command, number
+from gr_hqam.cli.parsing import Commands, Report, add_command, parse_number
 from gr_hqam.cli.tables import print_table
 
 
@@ -11,8 +11,8 @@ def register(commands: Commands) -> None:
     parser = add_command(commands, "demo", "send a photograph four ways and compare them", run)
     parser.add_argument("picture", nargs="?", help="(default: Matplotlib's sample photograph)")
     parser.add_argument("--out", default="hqam-demo.png", help="(default %(default)s)")
-    parser.add_argument("--snr", type=number, default=13.0, metavar="DB", help="(default 13)")
-    parser.add_argument("--alpha", type=number, default=3.0, metavar="A", help="(default 3)")
+    parser.add_argument("--snr", type=parse_number, default=13.0, metavar="DB", help="(default 13)")
+    parser.add_argument("--alpha", type=parse_number, default=3.0, metavar="A", help="(default 3)")
     add_seed_option(parser)
 
 

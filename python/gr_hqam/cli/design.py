@@ -4,7 +4,7 @@ import dataclasses
 from argparse import ArgumentTypeError, Namespace
 
 from gr_hqam.cli import link_options, outputs
-from gr_hqam.cli.parsing import Commands, Report, add_command, number, numbers
+from gr_hqam.cli.parsing import Commands, Report, add_command, parse_number, parse_numbers
 from gr_hqam.cli.tables import print_table
 from gr_hqam.core import results
 from gr_hqam.link.flat import Link
@@ -14,9 +14,11 @@ from gr_hqam.mapping.constellation import LAYERS
 def register(commands: Commands) -> None:
     angle = add_command(commands, "angle", "find the best rotation angle", run_angle)
     goal = angle.add_mutually_exclusive_group(required=True)
-    goal.add_argument("--snr", type=number, metavar="DB", help="least BER at this Es/N0")
-    goal.add_argument("--ebn0", type=number, metavar="DB", help="least BER at this Eb/N0")
-    goal.add_argument("--target-ber", type=number, metavar="BER", help="least SNR for this BER")
+    goal.add_argument("--snr", type=parse_number, metavar="DB", help="least BER at this Es/N0")
+    goal.add_argument("--ebn0", type=parse_number, metavar="DB", help="least BER at this Eb/N0")
+    goal.add_argument(
+        "--target-ber", type=parse_number, metavar="BER", help="least SNR for this BER"
+    )
     mix = angle.add_mutually_exclusive_group()
     mix.add_argument("--layer", choices=LAYERS, help="for this layer (default: all bits alike)")
     mix.add_argument("--weights", type=_pair, metavar="BASE,REFINEMENT", help="for a weighted mix")
@@ -27,14 +29,14 @@ def register(commands: Commands) -> None:
     for layer in LAYERS:
         alpha.add_argument(
             f"--{layer}-snr",
-            type=number,
+            type=parse_number,
             required=True,
             metavar="DB",
             help=f"Es/N0 of the receiver that wants the {layer} layer",
         )
         alpha.add_argument(
             f"--{layer}-ber",
-            type=number,
+            type=parse_number,
             default=1e-5,
             metavar="BER",
             help="its target (default 1e-5)",
@@ -42,7 +44,7 @@ def register(commands: Commands) -> None:
     alpha.add_argument(
         "--angle",
         dest="fixed_angle",
-        type=number,
+        type=parse_number,
         metavar="DEG",
         help="keep this angle (default: search)",
     )
@@ -50,7 +52,7 @@ def register(commands: Commands) -> None:
 
 
 def _pair(text: str) -> dict[str, float]:
-    values = numbers(text)
+    values = parse_numbers(text)
     if len(values) != 2:
         raise ArgumentTypeError(f"expected two numbers, such as 3,1 (got {text!r})")
     return dict(zip(LAYERS, values, strict=True))

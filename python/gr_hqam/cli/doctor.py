@@ -14,7 +14,7 @@ def run(options: Namespace) -> Report:
     from gr_hqam.cli import checks as doctor
 
     settings = doctor.register_blocks() if options.register else None
-    checks = doctor.examine()
+    checks = doctor.run_checks()
 
     def show() -> None:
         if settings:

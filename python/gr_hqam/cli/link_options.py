@@ -6,7 +6,14 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from gr_hqam.channel.fading import FADINGS
-from gr_hqam.cli.parsing import MAX_POINTS, Parser, integer, listed, number, sweep
+from gr_hqam.cli.parsing import (
+    MAX_POINTS,
+    Parser,
+    list_parser,
+    parse_integer,
+    parse_number,
+    parse_sweep,
+)
 from gr_hqam.core.results import Snrs
 from gr_hqam.core.text_files import read_columns
 from gr_hqam.detection.detectors import DETECTORS
@@ -18,33 +25,45 @@ SNR_MEANING = "Es/N0 per receive antenna"
 _NAMED_ANGLES = ("published", "dvbt2", "best")
 
 
-def angle(text: str) -> float | str:
+def parse_angle(text: str) -> float | str:
     if text in _NAMED_ANGLES:
         return text
     try:
-        return number(text)
+        return parse_number(text)
     except argparse.ArgumentTypeError:
         names = ", ".join(_NAMED_ANGLES)
         raise argparse.ArgumentTypeError(f"expected degrees or {names} (got {text!r})") from None
 
 
 OPTIONS: dict[str, tuple[Callable[[str], Any], str, str]] = {
-    "order": (integer, "M", "points: 4, 16, 32, 64, 256 or 1024"),
-    "alpha": (number, "A", "base gap over refinement gap; 1 is uniform QAM"),
-    "angle": (angle, "DEG", f"rotation: degrees, {', '.join(_NAMED_ANGLES)}; it turns SSD on"),
-    "base_bits": (integer, "N", "bits of a symbol that belong to the base layer"),
+    "order": (parse_integer, "M", "points: 4, 16, 32, 64, 256 or 1024"),
+    "alpha": (parse_number, "A", "base gap over refinement gap; 1 is uniform QAM"),
+    "angle": (
+        parse_angle,
+        "DEG",
+        f"rotation: degrees, {', '.join(_NAMED_ANGLES)}; it turns SSD on",
+    ),
+    "base_bits": (parse_integer, "N", "bits of a symbol that belong to the base layer"),
     "interleaver": (str, "KIND", f"{', '.join(INTERLEAVERS)}; auto is swap if rotated"),
-    "depth": (integer, "N", "symbols between I and Q (swap) or in a block (cyclic); 0 chooses"),
-    "tx": (integer, "N", "transmit antennas: 1, or 2 for Alamouti"),
-    "rx": (integer, "N", "receive antennas: 1 to 16"),
+    "depth": (
+        parse_integer,
+        "N",
+        "symbols between I and Q (swap) or in a block (cyclic); 0 chooses",
+    ),
+    "tx": (parse_integer, "N", "transmit antennas: 1, or 2 for Alamouti"),
+    "rx": (parse_integer, "N", "receive antennas: 1 to 16"),
     "fading": (str, "KIND", ", ".join(FADINGS)),
-    "m": (number, "M", "Nakagami shape, 0.5 or more; 1 is Rayleigh"),
-    "k_factor": (number, "K", "Rician: direct over scattered power, not in dB"),
-    "stages": (integer, "N", "cascaded: Nakagami gains in the product"),
-    "block_length": (integer, "N", "symbols per fade; 0 is one per transmit antenna"),
-    "doppler": (number, "F", "largest Doppler shift over the symbol rate; 0 for independent fades"),
+    "m": (parse_number, "M", "Nakagami shape, 0.5 or more; 1 is Rayleigh"),
+    "k_factor": (parse_number, "K", "Rician: direct over scattered power, not in dB"),
+    "stages": (parse_integer, "N", "cascaded: Nakagami gains in the product"),
+    "block_length": (parse_integer, "N", "symbols per fade; 0 is one per transmit antenna"),
+    "doppler": (
+        parse_number,
+        "F",
+        "largest Doppler shift over the symbol rate; 0 for independent fades",
+    ),
     "detector": (str, "KIND", ", ".join(DETECTORS)),
-    "phases": (integer, "N", "N-ary Alamouti: 2, 4, 8 or 16 phases on the second antenna"),
+    "phases": (parse_integer, "N", "N-ary Alamouti: 2, 4, 8 or 16 phases on the second antenna"),
 }
 
 
@@ -73,7 +92,7 @@ def add_link_options(
             default = getattr(defaults, name, getattr(Link, name))
             group.add_argument(
                 f"--{name.replace('_', '-')}",
-                type=listed(parse) if sweeps else parse,
+                type=list_parser(parse) if sweeps else parse,
                 default=None if name == "tx" else default,
                 metavar=metavar,
                 help=f"{meaning} (default {default})",
@@ -90,12 +109,16 @@ def add_snr_options(parser: Parser, default: str, meaning: str = SNR_MEANING) ->
     group = parser.add_mutually_exclusive_group()
     forms = "20, 10,15,20 or 0:30:5"
     meaning = f"{meaning}: {forms} (default {default})"
-    group.add_argument("--snr", type=sweep, default=sweep(default), metavar="DB", help=meaning)
-    group.add_argument("--ebn0", type=sweep, metavar="DB", help="Eb/N0 over all layers, instead")
+    group.add_argument(
+        "--snr", type=parse_sweep, default=parse_sweep(default), metavar="DB", help=meaning
+    )
+    group.add_argument(
+        "--ebn0", type=parse_sweep, metavar="DB", help="Eb/N0 over all layers, instead"
+    )
 
 
 def add_seed_option(parser: Parser, sweeps: bool = False) -> None:
-    parse = listed(integer) if sweeps else integer
+    parse = list_parser(parse_integer) if sweeps else parse_integer
     parser.add_argument("--seed", type=parse, default=0, metavar="N", help="(default 0)")
 
 

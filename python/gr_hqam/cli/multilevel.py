@@ -5,7 +5,15 @@ from argparse import ArgumentTypeError, Namespace
 from typing import TYPE_CHECKING, Any
 
 from gr_hqam.cli.link_options import add_seed_option
-from gr_hqam.cli.parsing import Commands, Parser, Report, add_command, integer, number, sweep
+from gr_hqam.cli.parsing import (
+    Commands,
+    Parser,
+    Report,
+    add_command,
+    parse_integer,
+    parse_number,
+    parse_sweep,
+)
 from gr_hqam.cli.tables import print_table
 from gr_hqam.core.files import check_outputs
 from gr_hqam.multiplex.geometry import SCHEMES
@@ -25,7 +33,7 @@ def register(commands: Commands) -> None:
     )
     picture.add_argument(
         "--show",
-        type=sweep,
+        type=parse_sweep,
         default="8,13,18,24",
         metavar="DB",
         help="the fades to show (default %(default)s)",
@@ -48,17 +56,19 @@ def register_design(designs: Commands) -> None:
 
 
 def _range(text: str) -> tuple[float, float]:
-    ends = [number(end) for end in text.split(":")]
+    ends = [parse_number(end) for end in text.split(":")]
     if len(ends) > 2:
         raise ArgumentTypeError(f"expected LOW:HIGH (got {text!r})")
     return ends[0], ends[-1]
 
 
 def _add_design_options(parser: Parser) -> None:
-    parser.add_argument("--classes", type=integer, default=16, metavar="N", help="(default 16)")
+    parser.add_argument(
+        "--classes", type=parse_integer, default=16, metavar="N", help="(default 16)"
+    )
     parser.add_argument(
         "--bits",
-        type=integer,
+        type=parse_integer,
         metavar="N",
         help="the budget (default: 0.375 a pixel, or the whole table)",
     )
@@ -75,16 +85,16 @@ def _add_design_options(parser: Parser) -> None:
     parser.add_argument(
         "--scheme", default="symmetric", help=f"{', '.join(SCHEMES)} (default symmetric)"
     )
-    parser.add_argument("--order", type=integer, default=16, metavar="M", help="(default 16)")
+    parser.add_argument("--order", type=parse_integer, default=16, metavar="M", help="(default 16)")
     parser.add_argument(
-        "--papr", type=number, metavar="DB", help="the highest peak-to-average power ratio"
+        "--papr", type=parse_number, metavar="DB", help="the highest peak-to-average power ratio"
     )
     parser.add_argument(
         "--constant-power", action="store_true", help="the same power in every constellation"
     )
     parser.add_argument(
         "--max-side",
-        type=integer,
+        type=parse_integer,
         default=1024,
         metavar="PIXELS",
         help="a larger picture is shrunk to this (default 1024)",

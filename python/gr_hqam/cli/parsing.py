@@ -68,16 +68,16 @@ def _decimal(text: str) -> Decimal:
     raise argparse.ArgumentTypeError(f"expected a finite number (got {text!r})")
 
 
-def number(text: str) -> float:
+def parse_number(text: str) -> float:
     """2.5, 1e-3 or 915M."""
     return float(_decimal(text))
 
 
-def numbers(text: str) -> list[float]:
-    return [number(item) for item in text.split(",")]
+def parse_numbers(text: str) -> list[float]:
+    return [parse_number(item) for item in text.split(",")]
 
 
-def integer(text: str) -> int:
+def parse_integer(text: str) -> int:
     """16, 1e9 or 10M."""
     value = _decimal(text)
     if value != value.to_integral_value():
@@ -85,7 +85,7 @@ def integer(text: str) -> int:
     return int(value)
 
 
-def listed(parse: Callable[[str], Value]) -> Callable[[str], list[Value]]:
+def list_parser(parse: Callable[[str], Value]) -> Callable[[str], list[Value]]:
     """A parser for comma lists. Repeats are dropped."""
 
     def parse_list(text: str) -> list[Value]:
@@ -94,7 +94,7 @@ def listed(parse: Callable[[str], Value]) -> Callable[[str], list[Value]]:
     return parse_list
 
 
-def sweep(text: str) -> list[float]:
+def parse_sweep(text: str) -> list[float]:
     """20, 10,15,20 or 0:30:5, which includes its end."""
     values: list[Decimal] = []
     for item in text.split(","):

@@ -10,10 +10,10 @@ from gr_hqam.cli.parsing import (
     Parser,
     Report,
     add_command,
-    integer,
-    listed,
-    number,
-    numbers,
+    list_parser,
+    parse_integer,
+    parse_number,
+    parse_numbers,
 )
 from gr_hqam.cli.tables import print_rates, print_table
 from gr_hqam.core import results
@@ -25,10 +25,10 @@ _OPTIONS: _Options = {
     "mode": (str, "uniform, mo (choose the spacing) or mpo (and the power)"),
     "combiner": (str, "optimal or published"),
     "rule": (str, "when the relay helps: safe or published"),
-    "block_bits": (integer, "each user's bits in a block, with the CRC"),
+    "block_bits": (parse_integer, "each user's bits in a block, with the CRC"),
 }
 _SIMULATION_OPTIONS: _Options = {
-    "path_loss": (number, "its exponent"),
+    "path_loss": (parse_number, "its exponent"),
     "code": (str, "none or turbo"),
 }
 
@@ -51,10 +51,14 @@ def register(simulations: Commands, designs: Commands) -> None:
 
     design = add_command(designs, "relay", "show the spacing and power for one block", run_design)
     design.add_argument(
-        "--gains", type=numbers, required=True, metavar=",".join(LINKS).upper(), help="power gains"
+        "--gains",
+        type=parse_numbers,
+        required=True,
+        metavar=",".join(LINKS).upper(),
+        help="power gains",
     )
     design.add_argument(
-        "--snr", type=number, default=10.0, metavar="DB", help="(Es + Er) / N0 (default 10)"
+        "--snr", type=parse_number, default=10.0, metavar="DB", help="(Es + Er) / N0 (default 10)"
     )
     _add_options(design, _OPTIONS)
     design.set_defaults(mode=["uniform", "mo", "mpo"])
@@ -65,14 +69,14 @@ def _add_options(parser: Parser, options: _Options) -> None:
         default = getattr(Network, name)
         parser.add_argument(
             f"--{name.replace('_', '-')}",
-            type=listed(parse),
+            type=list_parser(parse),
             default=default,
             help=f"{meaning} (default {default})",
         )
 
 
 def _geometries(text: str) -> list[object]:
-    return [*text.split(",")] if text.upper().startswith("G") else [numbers(text)]
+    return [*text.split(",")] if text.upper().startswith("G") else [parse_numbers(text)]
 
 
 def _networks(options: Namespace) -> list[Network]:
@@ -93,7 +97,7 @@ def run_simulation(options: Namespace) -> Report:
     outputs.check_theory_outputs(options)
     config, sweeps = results.split_configs([network.config() for network in networks])
     points = [
-        results.point(
+        results.make_point(
             snr,
             network.snr_over_ebn0_db,
             {layer: {"ber": rate} for layer, rate in average_ber(network, snr).items()},
@@ -102,7 +106,7 @@ def run_simulation(options: Namespace) -> Report:
         for network, sweep in zip(networks, sweeps, strict=True)
         for snr in snrs.of(network)
     ]
-    document = results.document("theory", config | {"kind": "semi-analytic"}, points)
+    document = results.make_document("theory", config | {"kind": "semi-analytic"}, points)
     outputs.write_theory(options, document)
     return Report(document, lambda: print_rates(points))
 

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from gr_hqam.cli import link_options, outputs
-from gr_hqam.cli.parsing import Commands, Report, add_command, number
+from gr_hqam.cli.parsing import Commands, Report, add_command, parse_number
 from gr_hqam.cli.tables import print_rates, print_table
 from gr_hqam.core import results
 
@@ -16,7 +16,7 @@ def register(commands: Commands) -> None:
         help="exact (default), union (an upper bound) or nearest (the published approximation)",
     )
     parser.add_argument(
-        "--target-ber", type=number, metavar="BER", help="add the SNR that it needs"
+        "--target-ber", type=parse_number, metavar="BER", help="add the SNR that it needs"
     )
     parser.add_argument("--capacity", action="store_true", help="add each layer's BICM capacity")
     parser.add_argument("--costs", action="store_true", help="add the detectors' operation counts")
@@ -48,7 +48,7 @@ def _show(document: results.Document) -> None:
         print(f"\nEs/N0 in dB for a BER of {needs[0]['target_ber']:g}")
         rows = [
             [
-                results.describe(need["sweep"]),
+                results.describe_sweep(need["sweep"]),
                 layer,
                 "out of reach" if snr is None else f"{snr:.2f}",
             ]
@@ -59,7 +59,11 @@ def _show(document: results.Document) -> None:
     if costs := document.get("costs"):
         print("\nOperations per symbol, counted as published")
         rows = [
-            [results.describe(entry["sweep"]), name, *(f"{value:g}" for value in cost.values())]
+            [
+                results.describe_sweep(entry["sweep"]),
+                name,
+                *(f"{value:g}" for value in cost.values()),
+            ]
             for entry in costs
             for name, cost in entry["detectors"].items()
         ]

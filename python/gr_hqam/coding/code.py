@@ -16,11 +16,11 @@ from gr_hqam.core.arguments import (
     Bytes,
     Llrs,
     Scalar,
+    as_choice,
+    as_int,
+    as_int_at_least,
     as_llrs,
     as_unsigned,
-    at_least,
-    one_of,
-    whole,
 )
 from gr_hqam.core.randomness import random_permutation
 
@@ -69,7 +69,7 @@ class Code(_kernels.Code):
         self._recipe = (name, data_bits, code_bits, interleaver_seed, terminated, permutation)
         family, terminated = parse_code_name(name), bool(terminated)
         for label, size in (("data_bits", data_bits), ("code_bits", code_bits)):
-            if size is not None and at_least(label, size, 1) > MAX_CODE_BITS:
+            if size is not None and as_int_at_least(label, size, 1) > MAX_CODE_BITS:
                 raise ValueError(f"{label} must be at most {MAX_CODE_BITS} (got {size})")
         if data_bits is None:
             if code_bits is None:
@@ -135,8 +135,8 @@ class Code(_kernels.Code):
     ) -> SoftDecoding:
         values = as_llrs("llrs", llrs)
         settings = (
-            one_of("decoder", method, DECODERS),
-            whole("iterations", iterations),
+            as_choice("decoder", method, DECODERS),
+            as_int("iterations", iterations),
             bool(early_stop),
         )
         bits, data, extrinsics = self._decode(

@@ -18,7 +18,7 @@ Indices = NDArray[np.int64]
 Scalar = TypeVar("Scalar", bound=np.generic)
 
 
-def whole(name: str, value: object) -> int:
+def as_int(name: str, value: object) -> int:
     """`value` as an int. GNU Radio Companion's sliders give whole numbers as floats."""
     if isinstance(value, (int, np.integer)):
         if abs(int(value)) < 2**63:
@@ -28,20 +28,20 @@ def whole(name: str, value: object) -> int:
     raise ValueError(f"{name} must be a whole number below 2^63 (got {value!r})")
 
 
-def at_least(name: str, value: object, least: int) -> int:
-    number = whole(name, value)
+def as_int_at_least(name: str, value: object, least: int) -> int:
+    number = as_int(name, value)
     if number < least:
         raise ValueError(f"{name} must be at least {least} (got {number})")
     return number
 
 
-def real(name: str, value: object) -> float:
+def as_float(name: str, value: object) -> float:
     if isinstance(value, (float, Real)):
         return float(value)
     raise ValueError(f"{name} must be a real number (got {value!r})")
 
 
-def word(name: str, value: object) -> int:
+def as_seed(name: str, value: object) -> int:
     """A seed or a stream number."""
     if isinstance(value, (int, np.integer)) and 0 <= value < 2**64:
         return int(value)
@@ -50,7 +50,7 @@ def word(name: str, value: object) -> int:
     raise ValueError(f"{name} must be a whole number from 0 to 2^64 - 1 (got {value!r})")
 
 
-def one_of(name: str, value: object, choices: tuple[str, ...]) -> str:
+def as_choice(name: str, value: object, choices: tuple[str, ...]) -> str:
     if isinstance(value, str) and value in choices:
         return value
     raise ValueError(f"{name} must be one of {', '.join(choices)} (got {value!r})")
@@ -94,7 +94,7 @@ def as_unsigned(name: str, values: ArrayLike, limit: int) -> Labels:
     return array.astype(np.uint8 if limit <= 256 else np.uint16, copy=False)
 
 
-def flat(name: str, array: NDArray[Scalar]) -> NDArray[Scalar]:
+def as_vector(name: str, array: NDArray[Scalar]) -> NDArray[Scalar]:
     if array.ndim > 1:
         raise ValueError(f"{name} must be one-dimensional (got shape {array.shape})")
     return array.reshape(-1)
@@ -112,6 +112,6 @@ def as_weights(w: ArrayLike, shape: tuple[int, ...]) -> Samples:
 
 
 def as_whole_blocks(name: str, values: ArrayLike, block_size: int) -> Samples:
-    array = flat(name, as_samples(name, values))
+    array = as_vector(name, as_samples(name, values))
     missing = -array.size % block_size
     return np.pad(array, (0, missing)) if missing else array

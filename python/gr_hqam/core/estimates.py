@@ -73,12 +73,12 @@ def _gamma_quantile(mean: float, variance: float, probability: float) -> float:
     return float(gammaincinv(mean**2 / variance, probability)) * variance / mean
 
 
-def counted(tally: Tally, burst: float) -> dict[str, float]:
+def layer_report(tally: Tally, burst: float) -> dict[str, float]:
     """A layer as it stands in a results document."""
     return {**tally.estimate(burst)._asdict(), "errors": tally.errors, "bits": tally.bits}
 
 
-def frame_rates(tally: Tally) -> dict[str, float]:
+def frame_error_report(tally: Tally) -> dict[str, float]:
     """The frame error rate, with Clopper and Pearson's interval."""
     bad, good = tally.failures, tally.groups - tally.failures
     return {

@@ -6,7 +6,7 @@ Each pair of `seed` and `stream` names its own sequence. A Channel uses the stre
 import numpy as np
 
 from gr_hqam import _kernels
-from gr_hqam.core.arguments import Bytes, Indices, Samples, at_least, real, word
+from gr_hqam.core.arguments import Bytes, Indices, Samples, as_float, as_int_at_least, as_seed
 
 
 def random_bytes(count: int, seed: int, stream: int = 0, position: int = 0) -> Bytes:
@@ -19,12 +19,12 @@ def random_gaussian(
 ) -> Samples:
     """Circular complex Gaussian samples with E|x|^2 = `variance`, right out to 9.4 sigma."""
     stretch = _stretch(count, seed, stream, position)
-    return _kernels.random_gaussian(*stretch, real("variance", variance))
+    return _kernels.random_gaussian(*stretch, as_float("variance", variance))
 
 
 def random_permutation(count: int, seed: int, stream: int = 0) -> Indices:
     """0 to `count` - 1 in the order of as many random 64-bit words; the same on every platform."""
-    words = random_bytes(8 * at_least("count", count, 0), seed, stream).view(np.uint32)
+    words = random_bytes(8 * as_int_at_least("count", count, 0), seed, stream).view(np.uint32)
     return np.lexsort(words.reshape(-1, 2).T)  # type: ignore[no-any-return]
 
 
@@ -37,8 +37,8 @@ def random_bits(frames: int, size: int, seed: int, stream: int, first_frame: int
 
 def _stretch(count: int, seed: int, stream: int, position: int) -> tuple[int, int, int, int]:
     return (
-        word("seed", seed),
-        word("stream", stream),
-        at_least("position", position, 0),
-        at_least("count", count, 0),
+        as_seed("seed", seed),
+        as_seed("stream", stream),
+        as_int_at_least("position", position, 0),
+        as_int_at_least("count", count, 0),
     )

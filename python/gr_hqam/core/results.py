@@ -39,7 +39,7 @@ class Snrs:
         return [float(value) + offset for value in self.values]
 
 
-def document(command: str, config: dict[str, Any], points: list[dict[str, Any]]) -> Document:
+def make_document(command: str, config: dict[str, Any], points: list[dict[str, Any]]) -> Document:
     return {
         "format": FORMAT,
         "command": command,
@@ -49,7 +49,9 @@ def document(command: str, config: dict[str, Any], points: list[dict[str, Any]])
     }
 
 
-def point(snr_db: float, snr_over_ebn0_db: float, layers: dict[str, Any], **more: Any) -> Document:
+def make_point(
+    snr_db: float, snr_over_ebn0_db: float, layers: dict[str, Any], **more: Any
+) -> Document:
     ebn0_db, rate = round(snr_db - snr_over_ebn0_db, 9), round(10 ** (snr_over_ebn0_db / 10), 9)
     return {"snr_db": snr_db, "ebn0_db": ebn0_db, "rate": rate, **more, "layers": layers}
 
@@ -63,7 +65,7 @@ def split_configs(configs: Sequence[dict[str, Any]]) -> tuple[Document, list[Doc
     return configs[0] | lists, [{key: config[key] for key in swept} for config in configs]
 
 
-def describe(sweep: dict[str, Any]) -> str:
+def describe_sweep(sweep: dict[str, Any]) -> str:
     return ", ".join(
         f"{key} {value:.5g}" if isinstance(value, float) else f"{key} {value}"
         for key, value in sweep.items()

@@ -23,7 +23,7 @@ _MARKS = (
 )
 
 
-def decode(data: bytes, name: PathLike) -> str:
+def decode_text(data: bytes, name: PathLike) -> str:
     """UTF-8, -16 or -32. Other bytes are read as Windows-1252, which can garble only labels."""
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in data[:2]:
@@ -42,7 +42,7 @@ def read_text(path: PathLike) -> str:
         data = stream.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise ValueError(f"{path} is larger than {MAX_BYTES >> 20} MiB")
-    return decode(data, path)
+    return decode_text(data, path)
 
 
 def parse_json(text: str, name: PathLike) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from gr_hqam.core.arguments import Indices, Reals, real
+from gr_hqam.core.arguments import Indices, Reals, as_float
 from gr_hqam.link.flat import Link
 from gr_hqam.mapping.constellation import published_angle
 from gr_hqam.theory.fading import gamma_shape
@@ -88,7 +88,7 @@ def best_angle(
             raise ValueError(
                 f"target_ber is out of reach between -100 and 300 dB (got {target_ber})"
             )
-        rates = curve(real("snr_db", snr))
+        rates = curve(as_float("snr_db", snr))
         layers = dict(zip(search.layers, rates.tolist(), strict=True))
         return AngleChoice(angle, snr, float(search.mix @ rates), layers)
 
@@ -117,7 +117,7 @@ def _mix(link: Link, weights: Mapping[str, float] | None) -> Reals:
     given = layers if weights is None else weights
     if unknown := set(given) - set(layers):
         raise ValueError(f"the layers are {', '.join(layers)} (got {', '.join(sorted(unknown))})")
-    mix = np.array([real("weights", given.get(layer, 0)) for layer in layers])
+    mix = np.array([as_float("weights", given.get(layer, 0)) for layer in layers])
     if not (mix.min() >= 0 and 0 < mix.sum() < math.inf):
         raise ValueError(f"weights must not be negative or all zero (got {mix.tolist()})")
     return np.asarray(mix / mix.sum())

@@ -14,18 +14,18 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 from scipy.special import ndtr, roots_legendre
 
-from gr_hqam.core.arguments import Reals, as_reals, at_least, flat, one_of, real
+from gr_hqam.core.arguments import Reals, as_choice, as_float, as_int_at_least, as_reals, as_vector
 from gr_hqam.core.files import PathLike
 from gr_hqam.core.runtime import one_blas_thread
 from gr_hqam.core.text_files import read_columns
 from gr_hqam.mapping.constellation import Constellation
 from gr_hqam.multiplex.geometry import (
     SCHEMES,
-    arrangement,
     axis_pairs,
+    column_order,
     error_terms,
     level_forms,
-    powers,
+    mean_and_peak_powers,
 )
 from gr_hqam.multiplex.multiplex import Multiplex
 
@@ -43,8 +43,8 @@ class SnrRange:
     weighting: str = "linear"
 
     def __post_init__(self) -> None:
-        one_of("weighting", self.weighting, ("linear", "db"))
-        if not -20 <= real("snr_db", self.low_db) <= real("snr_db", self.high_db) <= 80:
+        as_choice("weighting", self.weighting, ("linear", "db"))
+        if not -20 <= as_float("snr_db", self.low_db) <= as_float("snr_db", self.high_db) <= 80:
             raise ValueError(
                 f"snr_db must be a rising range within -20 to 80 dB (got {self.low_db:g} to "
                 f"{self.high_db:g})"
@@ -103,9 +103,9 @@ def read_distortions(path: PathLike, classes: int, class_bytes: int) -> Reals:
 
 def class_size(bits: int, classes: int) -> int:
     """The whole bytes that a bit budget leaves each class."""
-    if not 1 <= at_least("classes", classes, 1) <= MAX_CLASSES:
+    if not 1 <= as_int_at_least("classes", classes, 1) <= MAX_CLASSES:
         raise ValueError(f"classes must be 1 to {MAX_CLASSES} (got {classes})")
-    return at_least("bits", bits, 8 * int(classes)) // 8 // int(classes)
+    return as_int_at_least("bits", bits, 8 * int(classes)) // 8 // int(classes)
 
 
 def best_multiplex(
@@ -123,10 +123,10 @@ def best_multiplex(
     `papr_db` caps the peak-to-average power ratio. `constant_power` gives every constellation the
     same mean power. `single` makes them all the same, which is plain hierarchical QAM.
     """
-    curve = flat("distortions", as_reals("distortions", distortions))
+    curve = as_vector("distortions", as_reals("distortions", distortions))
     constellation = Constellation(order)
     levels, classes = constellation.bits // 2, curve.size - 1
-    per_turn = levels * (2 if one_of("scheme", scheme, SCHEMES).endswith("asymmetric") else 1)
+    per_turn = levels * (2 if as_choice("scheme", scheme, SCHEMES).endswith("asymmetric") else 1)
     if not constellation.is_square or not 1 <= classes <= MAX_CLASSES or classes % per_turn:
         raise ValueError(
             f"classes must be a multiple of {per_turn}, up to {MAX_CLASSES}, of square QAM (got "
@@ -134,12 +134,17 @@ def best_multiplex(
         )
     if not (np.all(np.isfinite(curve)) and curve.min() >= 0):
         raise ValueError("distortions must be finite and not negative")
-    if papr_db is not None and not real("papr_db", papr_db) > 0:
+    if papr_db is not None and not as_float("papr_db", papr_db) > 0:
         raise ValueError(f"papr_db must be above 0 dB (got {papr_db:g})")
     if constant_power and scheme == "symmetric":
         scheme = "permuted"  # Equal powers pair the widest first gap with the narrowest second.
     problem = _Problem(
-        curve, at_least("class_bytes", class_bytes, 1), snrs or SnrRange(), scheme, levels, single
+        curve,
+        as_int_at_least("class_bytes", class_bytes, 1),
+        snrs or SnrRange(),
+        scheme,
+        levels,
+        single,
     )
     with one_blas_thread():
         return Multiplex(problem.solve(papr_db, constant_power), scheme, None, class_bytes)
@@ -164,7 +169,7 @@ class _Problem:
         classes = np.arange(distortions.size - 1).reshape(self._shape)
         # The class, and the variable, that each bit of each axis belongs to.
         self._classes = np.take_along_axis(
-            classes, arrangement(classes.astype(float), scheme), axis=1
+            classes, column_order(classes.astype(float), scheme), axis=1
         )
         self._variables = classes // self._shape[1] if single else classes
         self._count = int(self._variables.max()) + 1
@@ -212,7 +217,7 @@ class _Problem:
 
     def _powers(self, x: Reals) -> tuple[Reals, Reals]:
         gaps = self._axis_gaps(x)
-        means, peaks = powers(gaps, axis_pairs(gaps, self._scheme))
+        means, peaks = mean_and_peak_powers(gaps, axis_pairs(gaps, self._scheme))
         return means / means.mean(), peaks / means.mean()
 
     def _cost(self, x: Reals) -> tuple[float, Reals]:

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from gr_hqam import _kernels
 from gr_hqam.core.arguments import (
+    as_int,
     as_unsigned,
-    whole,
 )
 
 
@@ -31,7 +31,7 @@ def count_errors(
     streams = as_unsigned("sent", sent, limit), as_unsigned("received", received, limit)
     if streams[0].shape != streams[1].shape:
         raise ValueError(f"received must have shape {streams[0].shape} (got {streams[1].shape})")
-    bits = whole("mask", mask) & 0xFFFF
+    bits = as_int("mask", mask) & 0xFFFF
     return ErrorCount(
-        *_kernels.count_errors(streams[0].ravel(), streams[1].ravel(), bits, whole("group", group))
+        *_kernels.count_errors(streams[0].ravel(), streams[1].ravel(), bits, as_int("group", group))
     )

@@ -13,13 +13,13 @@ from gr_hqam import _kernels
 from gr_hqam.core.arguments import (
     Labels,
     Llrs,
+    as_choice,
+    as_float,
     as_llrs,
     as_samples,
     as_weights,
-    one_of,
-    real,
 )
-from gr_hqam.mapping.constellation import Constellation, checked
+from gr_hqam.mapping.constellation import Constellation, checked_constellation
 
 DETECTORS = ("ml", "two-stage", "exhaustive")
 LLR_METHODS = ("exact", "maxlog")
@@ -35,8 +35,10 @@ def detect(
     """
     symbols = as_samples("z", z)
     weights = as_weights(w, symbols.shape)
-    method = one_of("method", method, DETECTORS)
-    return _kernels.detect(checked(constellation), symbols, weights, method).reshape(symbols.shape)
+    method = as_choice("method", method, DETECTORS)
+    return _kernels.detect(checked_constellation(constellation), symbols, weights, method).reshape(
+        symbols.shape
+    )
 
 
 def llr(
@@ -57,10 +59,10 @@ def llr(
     """
     symbols = as_samples("z", z)
     weights = as_weights(w, symbols.shape)
-    shape = (*symbols.shape, checked(constellation).bits)
+    shape = (*symbols.shape, checked_constellation(constellation).bits)
     known = np.empty(0, np.float32) if priors is None else as_llrs("priors", priors)
     if priors is not None and known.shape not in (shape, (symbols.size * shape[-1],)):
         raise ValueError(f"priors must have shape {shape} (got {known.shape})")
-    method = one_of("method", method, LLR_METHODS)
-    llrs = _kernels.demap(constellation, symbols, weights, method, known, real("scale", scale))
+    method = as_choice("method", method, LLR_METHODS)
+    llrs = _kernels.demap(constellation, symbols, weights, method, known, as_float("scale", scale))
     return llrs.reshape(shape)

@@ -6,17 +6,17 @@ from numpy.typing import ArrayLike
 from gr_hqam import _kernels
 from gr_hqam.core.arguments import (
     Samples,
+    as_float,
+    as_int,
     as_samples,
     as_whole_blocks,
-    real,
-    whole,
 )
 
 
 def checked_tx(tx: object) -> int:
     if tx not in (1, 2):
         raise ValueError(f"tx must be 1 or 2 antennas (got {tx!r})")
-    return whole("tx", tx)
+    return as_int("tx", tx)
 
 
 def alamouti_encode(symbols: ArrayLike) -> Samples:
@@ -32,12 +32,12 @@ def mrc_combine(y: ArrayLike, h: ArrayLike, snr_db: float) -> tuple[Samples, Sam
 
     With mu = sum |h|^2, z = sum(conj(h) y) / mu and w = (1 + j) mu / N0.
     """
-    return _kernels.combine_mrc(*antenna_arrays(y, h, tx=1), real("snr_db", snr_db))
+    return _kernels.combine_mrc(*antenna_arrays(y, h, tx=1), as_float("snr_db", snr_db))
 
 
 def alamouti_combine(y: ArrayLike, h: ArrayLike, snr_db: float) -> tuple[Samples, Samples]:
     """(z, w) from `y` of shape (rx, n) and `h` of shape (rx, 2, n); w = (1 + j) mu / (2 N0)."""
-    return _kernels.combine_alamouti(*antenna_arrays(y, h, tx=2), real("snr_db", snr_db))
+    return _kernels.combine_alamouti(*antenna_arrays(y, h, tx=2), as_float("snr_db", snr_db))
 
 
 def antenna_arrays(y: ArrayLike, h: ArrayLike, tx: int) -> tuple[Samples, Samples]:

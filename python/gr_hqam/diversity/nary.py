@@ -8,16 +8,16 @@ from gr_hqam.core.arguments import (
     Labels,
     Llrs,
     Samples,
+    as_choice,
+    as_float,
+    as_int,
     as_samples,
     as_unsigned,
-    flat,
-    one_of,
-    real,
-    whole,
+    as_vector,
 )
 from gr_hqam.detection.detectors import LLR_METHODS
 from gr_hqam.diversity.antennas import antenna_arrays
-from gr_hqam.mapping.constellation import Constellation, checked
+from gr_hqam.mapping.constellation import Constellation, checked_constellation
 
 FRAME_SYMBOLS = 4
 
@@ -39,13 +39,13 @@ class NaryAlamouti(_kernels.NaryAlamouti):
     """
 
     def __init__(self, phases: int = 4, ssd: bool = False) -> None:
-        self.phases = whole("phases", phases)
+        self.phases = as_int("phases", phases)
         super().__init__(self.phases, bool(ssd))
 
     def encode(self, symbols: ArrayLike, phases: ArrayLike) -> Samples:
         """One row per antenna, from four symbols and one phase label for each frame."""
-        labels = flat("phases", as_unsigned("phases", phases, self.phases))
-        return self._encode(flat("symbols", as_samples("symbols", symbols)), labels)
+        labels = as_vector("phases", as_unsigned("phases", phases, self.phases))
+        return self._encode(as_vector("symbols", as_samples("symbols", symbols)), labels)
 
     def detect(
         self, constellation: Constellation, y: ArrayLike, h: ArrayLike
@@ -54,7 +54,7 @@ class NaryAlamouti(_kernels.NaryAlamouti):
 
         `y` has shape (rx, n) and `h` has shape (rx, 2, n), as a Channel gives them.
         """
-        return self._detect(checked(constellation), *antenna_arrays(y, h, tx=2), 0.0)
+        return self._detect(checked_constellation(constellation), *antenna_arrays(y, h, tx=2), 0.0)
 
     def llr(
         self,
@@ -66,10 +66,10 @@ class NaryAlamouti(_kernels.NaryAlamouti):
     ) -> tuple[Llrs, Llrs]:
         """LLRs with a row for each symbol, and with a row for each phase."""
         return self._demap(
-            checked(constellation),
+            checked_constellation(constellation),
             *antenna_arrays(y, h, tx=2),
-            real("snr_db", snr_db),
-            one_of("method", method, LLR_METHODS),
+            as_float("snr_db", snr_db),
+            as_choice("method", method, LLR_METHODS),
         )
 
     def __reduce__(self) -> tuple[type["NaryAlamouti"], tuple[int, bool]]:

@@ -7,12 +7,12 @@ from gr_hqam import _kernels
 from gr_hqam.core.arguments import (
     Indices,
     Samples,
+    as_choice,
+    as_int,
     as_samples,
+    as_vector,
     as_weights,
     as_whole_blocks,
-    flat,
-    one_of,
-    whole,
 )
 
 SCHEMES = ("swap", "cyclic")
@@ -30,8 +30,8 @@ class Interleaver(_kernels.Interleaver):
     """
 
     def __init__(self, depth: int = 1, scheme: str = "swap") -> None:
-        self.depth = whole("depth", depth)
-        self.scheme = one_of("scheme", scheme, SCHEMES)
+        self.depth = as_int("depth", depth)
+        self.scheme = as_choice("scheme", scheme, SCHEMES)
         super().__init__(self.depth, self.scheme)
 
     def interleave(self, symbols: ArrayLike) -> Samples:
@@ -40,7 +40,7 @@ class Interleaver(_kernels.Interleaver):
 
     def deinterleave(self, z: ArrayLike, w: ArrayLike) -> tuple[Samples, Samples]:
         """Puts each Q, and its weight, back with its I. What a last block lacks is erased."""
-        cells = flat("z", as_samples("z", z))
+        cells = as_vector("z", as_samples("z", z))
         weights = np.broadcast_to(as_weights(w, cells.shape), cells.shape)
         restored = [
             self._deinterleave(as_whole_blocks("z", stream, self.block_size))[: cells.size]

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from gr_hqam.channel.fading import Channel
-from gr_hqam.core.arguments import as_reals, one_of, real, whole
+from gr_hqam.core.arguments import as_choice, as_float, as_int, as_reals
 from gr_hqam.detection.detectors import DETECTORS, detect
 from gr_hqam.diversity.nary import FRAME_SYMBOLS, NaryAlamouti
 from gr_hqam.diversity.ssd import SCHEMES, Interleaver
@@ -56,7 +56,7 @@ class Link:
     def __post_init__(self) -> None:
         # 2 and 2.0 must describe the same link, also once it is saved.
         for field in dataclasses.fields(self):
-            if convert := {int: whole, float: real}.get(field.type):  # type: ignore[arg-type]
+            if convert := {int: as_int, float: as_float}.get(field.type):  # type: ignore[arg-type]
                 object.__setattr__(self, field.name, convert(field.name, getattr(self, field.name)))
         if self.points is not None:
             pairs = as_reals("points", self.points)
@@ -65,7 +65,7 @@ class Link:
             object.__setattr__(self, "points", tuple(map(tuple, pairs.tolist())))
             object.__setattr__(self, "order", len(pairs))
             object.__setattr__(self, "base_bits", self.constellation.base_bits)
-        detect(self.constellation, (), method=one_of("detector", self.detector, DETECTORS))
+        detect(self.constellation, (), method=as_choice("detector", self.detector, DETECTORS))
         if 0 < self.doppler < _SLOWEST_DOPPLER:
             raise ValueError(
                 f"doppler must be 0 or at least {_SLOWEST_DOPPLER} (got {self.doppler})"
@@ -169,6 +169,6 @@ class Link:
 
 def choose_interleaver(constellation: Constellation, scheme: str, depth: int) -> Interleaver | None:
     """The Interleaver that one of INTERLEAVERS stands for."""
-    if one_of("interleaver", scheme, INTERLEAVERS) == "auto":
+    if as_choice("interleaver", scheme, INTERLEAVERS) == "auto":
         scheme = "swap" if constellation.is_rotated else "none"
     return None if scheme == "none" else Interleaver(depth, scheme)

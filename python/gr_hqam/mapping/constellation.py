@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gr_hqam import _kernels
-from gr_hqam.core.arguments import as_reals, flat, real, whole
+from gr_hqam.core.arguments import as_float, as_int, as_reals, as_vector
 
 LAYERS = ("base", "refinement")
 
@@ -35,7 +35,9 @@ class Constellation(_kernels.Constellation):
     def __init__(
         self, order: int = 16, alpha: float = 1.0, angle: float = 0.0, base_bits: int = 2
     ) -> None:
-        self._build(_kernels.qam, (whole("order", order), real("alpha", alpha)), angle, base_bits)
+        self._build(
+            _kernels.qam, (as_int("order", order), as_float("alpha", alpha)), angle, base_bits
+        )
 
     @classmethod
     def from_gaps(
@@ -51,7 +53,7 @@ class Constellation(_kernels.Constellation):
         `gaps_q` defaults to `gaps_i`. ``from_gaps([2, 1])`` is ``Constellation(16, alpha=2)``.
         """
         given = {"gaps_i": gaps_i, "gaps_q": gaps_i if gaps_q is None else gaps_q}
-        gaps = tuple(flat(name, as_reals(name, axis)).tolist() for name, axis in given.items())
+        gaps = tuple(as_vector(name, as_reals(name, axis)).tolist() for name, axis in given.items())
         return _construct(_kernels.from_gaps, gaps, angle, base_bits, (bool(normalise),))
 
     @classmethod
@@ -59,7 +61,7 @@ class Constellation(_kernels.Constellation):
         cls, points: ArrayLike, angle: float = 0.0, base_bits: int = 2, normalise: bool = True
     ) -> Constellation:
         """Any 2, 4, ... 1024 distinct points, listed by label. Detection searches them all."""
-        array = flat("points", np.asarray(points))
+        array = as_vector("points", np.asarray(points))
         if array.dtype.kind not in "uifc":
             raise ValueError(f"points must hold numbers (got {array.dtype})")
         listed = (array.astype(complex).tolist(),)
@@ -110,7 +112,7 @@ class Constellation(_kernels.Constellation):
         base_bits: int,
         extra: tuple[Any, ...] = (),
     ) -> None:
-        native = factory(*shape, real("angle", angle), whole("base_bits", base_bits), *extra)
+        native = factory(*shape, as_float("angle", angle), as_int("base_bits", base_bits), *extra)
         super().__init__(native)
         self._factory, self._shape, self._extra = factory, shape, extra
 
@@ -136,7 +138,7 @@ def _unpickle(factory: str, *recipe: Any) -> Constellation:
     return _construct(getattr(_kernels, factory), *recipe)
 
 
-def checked(constellation: object) -> Constellation:
+def checked_constellation(constellation: object) -> Constellation:
     """Refuses anything else, such as a constellation from gnuradio.digital."""
     if isinstance(constellation, Constellation):
         return constellation

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gr_hqam import _kernels
-from gr_hqam.core.arguments import Bytes, Labels, Llrs, Samples, as_llrs, as_unsigned, flat
-from gr_hqam.mapping.constellation import Constellation, checked
+from gr_hqam.core.arguments import Bytes, Labels, Llrs, Samples, as_llrs, as_unsigned, as_vector
+from gr_hqam.mapping.constellation import Constellation, checked_constellation
 
 
 def modulate(constellation: Constellation, labels: ArrayLike) -> Samples:
     """The rotated point of each label."""
-    array = as_unsigned("labels", labels, checked(constellation).order)
+    array = as_unsigned("labels", labels, checked_constellation(constellation).order)
     return _kernels.modulate(constellation, array.ravel()).reshape(array.shape)
 
 
@@ -27,9 +27,9 @@ def merge_layers(
     array([12,  8,  4,  1], dtype=uint8)
     """
     bits_per_byte = 8 if packed else 1
-    widths = (checked(constellation).base_bits, constellation.refinement_bits)
+    widths = (checked_constellation(constellation).base_bits, constellation.refinement_bits)
     layers = [
-        flat(name, as_unsigned(name, layer, 1 << bits_per_byte))
+        as_vector(name, as_unsigned(name, layer, 1 << bits_per_byte))
         for name, layer in (("base", base), ("refinement", refinement))
     ]
     if layers[1].size and not widths[1]:
@@ -54,14 +54,16 @@ def split_layers(
     constellation: Constellation, labels: ArrayLike, packed: bool = True
 ) -> tuple[Bytes, Bytes]:
     """The base and refinement layers of the labels. Zeros fill up a last packed byte."""
-    array = flat("labels", as_unsigned("labels", labels, checked(constellation).order))
+    array = as_vector(
+        "labels", as_unsigned("labels", labels, checked_constellation(constellation).order)
+    )
     return _kernels.split_layers(constellation, array.ravel(), bool(packed))
 
 
 def split_llrs(constellation: Constellation, llrs: ArrayLike) -> tuple[Llrs, Llrs]:
     """The base and refinement streams of LLRs, from one row per symbol or a flat stream."""
     array = as_llrs("llrs", llrs)
-    bits = checked(constellation).bits
+    bits = checked_constellation(constellation).bits
     if array.ndim > 1 and array.shape[-1] != bits:
         raise ValueError(f"llrs must have {bits} columns (got shape {array.shape})")
     return _kernels.split_llrs(constellation, array.ravel())

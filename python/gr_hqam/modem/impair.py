@@ -10,7 +10,7 @@ import numpy as np
 from gr_hqam._kernels import noise_variance
 from gr_hqam.channel.fading import Channel
 from gr_hqam.channel.profiles import delay_profile
-from gr_hqam.core.arguments import Samples, real
+from gr_hqam.core.arguments import Samples, as_float
 from gr_hqam.core.files import PathLike, check_outputs
 from gr_hqam.core.randomness import random_gaussian
 from gr_hqam.core.results import FORMAT, Document
@@ -59,10 +59,10 @@ def impair(
     ):
         raise ValueError(f"{source} must be a file with one or two channels")
     rate = recording.sample_rate or DEFAULT_RATE
-    if not abs(real("clock_ppm", clock_ppm)) <= 1e4:
+    if not abs(as_float("clock_ppm", clock_ppm)) <= 1e4:
         raise ValueError(f"clock_ppm must be within 10000 (got {clock_ppm:g})")
     for name, value in (("frequency_offset", frequency_offset), ("doppler", doppler)):
-        if not abs(real(name, value)) <= rate / 2:
+        if not abs(as_float(name, value)) <= rate / 2:
             raise ValueError(
                 f"{name} must be within half the sample rate, {rate / 2:g} Hz (got {value:g})"
             )
@@ -86,7 +86,7 @@ def impair(
         taps["powers_db"],
     )
     power = _active_power(recording)
-    variance = power * noise_variance(real("snr_db", snr_db))
+    variance = power * noise_variance(as_float("snr_db", snr_db))
 
     def faded() -> Iterator[Samples]:
         position, earlier = 0, np.zeros((recording.channels, paths.memory), np.complex64)

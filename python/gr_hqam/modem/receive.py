@@ -13,7 +13,7 @@ import numpy as np
 from gr_hqam.blocks.bursts import StreamReader
 from gr_hqam.blocks.ready_made import connect_ports
 from gr_hqam.blocks.running import Flowgraph, enlarge_buffers
-from gr_hqam.core.arguments import Samples, at_least
+from gr_hqam.core.arguments import Samples, as_int_at_least
 from gr_hqam.core.files import check_outputs
 from gr_hqam.core.results import FORMAT, Document
 from gr_hqam.core.runtime import keep_freed_memory, one_blas_thread
@@ -26,7 +26,7 @@ from gr_hqam.radio.resampling import resample
 from gr_hqam.radio.sinks import FileInbox, open_inbox
 from gr_hqam.waveforms.modem.demodulator import CHUNK, Demodulator, HeardFrame
 from gr_hqam.waveforms.modem.inbox import Inbox
-from gr_hqam.waveforms.modem.statistics import Account
+from gr_hqam.waveforms.modem.statistics import LayerStatistics
 
 DEFAULT_MAX_SIZE = 1 << 32
 
@@ -69,9 +69,9 @@ def receive(
     keep_freed_memory()
 
     with threads, one_blas_thread(), suppress(_NothingFound), ExitStack() as stack:
-        limit = at_least("max_size", max_size, 0)
+        limit = as_int_at_least("max_size", max_size, 0)
         inboxes = {layer: open_inbox(endpoint, stack, limit) for layer, endpoint in layers.items()}
-        account = Account(inboxes or {layer: Inbox() for layer in LAYERS})
+        account = LayerStatistics(inboxes or {layer: Inbox() for layer in LAYERS})
         listener = _Listener(reader, account, progress)
         if recording:
             listener.hear_recording(recording, tuning.rate)
@@ -86,7 +86,10 @@ def receive(
 
 class _Listener:
     def __init__(
-        self, reader: StreamReader, account: Account, progress: Callable[[Document], None] | None
+        self,
+        reader: StreamReader,
+        account: LayerStatistics,
+        progress: Callable[[Document], None] | None,
     ) -> None:
         self._reader, self._account, self._progress = reader, account, progress
         self._granted: dict[str, Any] = {}

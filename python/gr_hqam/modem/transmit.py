@@ -12,7 +12,7 @@ import numpy as np
 from gr_hqam.blocks.bursts import FRAMES_PER_BURST, PADDING, BurstWriter
 from gr_hqam.blocks.ready_made import connect_ports
 from gr_hqam.blocks.running import WORK_DONE, Flowgraph, enlarge_buffers
-from gr_hqam.core.arguments import Samples, real
+from gr_hqam.core.arguments import Samples, as_float
 from gr_hqam.core.files import check_outputs
 from gr_hqam.core.results import FORMAT, Document
 from gr_hqam.radio.devices import DEFAULT_RATE, Tuning, is_radio, open_radio
@@ -76,7 +76,7 @@ def transmit(
 
 
 def deadline_after(duration: float | None) -> float:
-    if duration is not None and not real("duration", duration) > 0:
+    if duration is not None and not as_float("duration", duration) > 0:
         raise ValueError(f"duration must be a positive number of seconds (got {duration:g})")
     return time.monotonic() + (duration or math.inf)
 

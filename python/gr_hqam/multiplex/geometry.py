@@ -35,7 +35,7 @@ def error_terms(bits: int) -> tuple[Reals, Reals]:
     return forms, np.array([np.bincount(group.ravel(), change) for change in changes])
 
 
-def arrangement(gaps: Reals, scheme: str) -> Indices:
+def column_order(gaps: Reals, scheme: str) -> Indices:
     """Which column of each row of `gaps` each axis takes. Rows equal to the first stay with it."""
     columns = np.tile(np.arange(gaps.shape[1]), (len(gaps), 1))
     if scheme.startswith("permuted"):
@@ -54,7 +54,7 @@ def axis_pairs(axis_gaps: Reals, scheme: str) -> Indices:
     return np.column_stack([axes, axes[::-1]])[: axes.size // 2]
 
 
-def powers(axis_gaps: Reals, pairs: Indices) -> tuple[Reals, Reals]:
+def mean_and_peak_powers(axis_gaps: Reals, pairs: Indices) -> tuple[Reals, Reals]:
     """The mean and the peak power of each constellation."""
     squares = (level_forms(len(axis_gaps)) @ axis_gaps) ** 2
     return squares.mean(axis=0)[pairs].sum(axis=1), squares[0][pairs].sum(axis=1)

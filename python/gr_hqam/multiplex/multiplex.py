@@ -18,12 +18,12 @@ from gr_hqam.core.arguments import (
     Llrs,
     Reals,
     Samples,
+    as_choice,
+    as_int_at_least,
     as_reals,
     as_samples,
     as_unsigned,
     as_weights,
-    at_least,
-    one_of,
 )
 from gr_hqam.core.files import PathLike
 from gr_hqam.core.text_files import check_format, read_json
@@ -32,10 +32,10 @@ from gr_hqam.mapping.constellation import Constellation
 from gr_hqam.multiplex.bit_order import data_places
 from gr_hqam.multiplex.geometry import (
     SCHEMES,
-    arrangement,
     axis_pairs,
+    column_order,
     error_terms,
-    powers,
+    mean_and_peak_powers,
 )
 
 DESIGN_FORMAT = 1
@@ -78,7 +78,7 @@ class Multiplex:
             raise ValueError("gaps must be rows of numbers, all of one length") from None
         if self.gaps.ndim == 1:
             self.gaps = self.gaps[:, None]
-        self.scheme = one_of("scheme", scheme, SCHEMES)
+        self.scheme = as_choice("scheme", scheme, SCHEMES)
         if self.gaps.ndim != 2 or not 1 <= self.gaps.size <= MAX_CLASSES:
             raise ValueError(
                 f"gaps must be a table of 1 to {MAX_CLASSES} (got shape {self.gaps.shape})"
@@ -87,7 +87,7 @@ class Multiplex:
             raise ValueError("gaps must be finite, not negative, and not all 0")
         rows, columns = self.gaps.shape
         widths = np.ones(rows) if level_bits is None else as_reals("level_bits", level_bits).ravel()
-        self.level_bits = tuple(at_least("level_bits", bits, 1) for bits in widths)
+        self.level_bits = tuple(as_int_at_least("level_bits", bits, 1) for bits in widths)
         if len(self.level_bits) != rows or sum(self.level_bits) > 5:
             raise ValueError(
                 f"gaps must have 1 to 5 bit levels, and level_bits an entry for each of its {rows} "
@@ -96,17 +96,17 @@ class Multiplex:
         if scheme.endswith("asymmetric") and columns % 2:
             raise ValueError(f"scheme '{scheme}' needs an even number of columns (got {columns})")
         self.classes = self.gaps.size
-        self.class_bytes = at_least("class_bytes", class_bytes, 1)
+        self.class_bytes = as_int_at_least("class_bytes", class_bytes, 1)
         self.frame_bytes = self.class_bytes * columns * sum(self.level_bits)
         self.frame_symbols = 4 * self.class_bytes * columns
         if 8 * self.frame_bytes > MAX_FRAME_BITS:
             raise ValueError(f"a frame may have {MAX_FRAME_BITS} bits (got {8 * self.frame_bytes})")
 
-        self._columns = arrangement(self.gaps, scheme)
+        self._columns = column_order(self.gaps, scheme)
         by_row = np.take_along_axis(self.gaps / self.gaps.max(), self._columns, axis=1)
         axis_gaps = by_row.repeat(self.level_bits, axis=0)
         self._pairs = axis_pairs(axis_gaps, scheme)
-        means, peaks = powers(axis_gaps, self._pairs)
+        means, peaks = mean_and_peak_powers(axis_gaps, self._pairs)
         self._axis_gaps = axis_gaps / math.sqrt(means.mean())
         self.mean_powers: Reals = means / means.mean()
         """Of each constellation that is sent."""

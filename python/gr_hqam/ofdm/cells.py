@@ -50,7 +50,7 @@ def power_of(samples: Samples) -> Floats:
     return np.asarray(samples.real**2 + samples.imag**2)
 
 
-def matched(sent: Samples, received: Samples, tx: int) -> Samples:
+def matched_filter(sent: Samples, received: Samples, tx: int) -> Samples:
     """Each block's matched filter for each transmit antenna, given the symbols before Alamouti."""
     if tx == 1:
         return np.asarray(sent.conj() * received)[:, None]
@@ -101,7 +101,7 @@ class Cells:
             means, powers = self._ssd._interleave(means), self._ssd._interleave(powers)
         shape, tx = self._y.shape[1:], self._frame.tx
         energy = self._block_sums((powers.real + powers.imag).reshape(shape)) / tx
-        return Evidence(matched(means.reshape(shape), self._y, tx), energy)
+        return Evidence(matched_filter(means.reshape(shape), self._y, tx), energy)
 
     def _combine(self, belief: Belief) -> tuple[Samples, Samples]:
         """(z, w) at N0 = 1."""

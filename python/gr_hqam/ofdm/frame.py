@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from gr_hqam import _kernels
 from gr_hqam.coding.code import Code
-from gr_hqam.core.arguments import Samples, at_least
+from gr_hqam.core.arguments import Samples, as_int_at_least
 from gr_hqam.core.randomness import random_bytes
 from gr_hqam.diversity.antennas import checked_tx
 from gr_hqam.diversity.ssd import Interleaver
-from gr_hqam.mapping.constellation import Constellation, checked
+from gr_hqam.mapping.constellation import Constellation, checked_constellation
 
 MAX_CELLS = 1 << 18
 
@@ -41,10 +41,10 @@ class Frame:
         ssd: bool | None = None,
         data_bits: Mapping[str, int] | None = None,
     ) -> None:
-        self.constellation = checked(constellation)
+        self.constellation = checked_constellation(constellation)
         self.carriers, self.symbols = (
-            at_least("carriers", carriers, 1),
-            at_least("symbols", symbols, 1),
+            as_int_at_least("carriers", carriers, 1),
+            as_int_at_least("symbols", symbols, 1),
         )
         self.tx = checked_tx(tx)
         self.cells = self.carriers * self.symbols

@@ -12,7 +12,7 @@ from gr_hqam.core.arguments import (
     Reals,
     Samples,
 )
-from gr_hqam.ofdm.cells import NO_PRIORS, Belief, Cells, Evidence, Metric, matched, power_of
+from gr_hqam.ofdm.cells import NO_PRIORS, Belief, Cells, Evidence, Metric, matched_filter, power_of
 from gr_hqam.ofdm.frame import Frame
 from gr_hqam.ofdm.prior import DelayPrior, IndependentPrior, Prior
 
@@ -91,7 +91,9 @@ class ReceiverLoop:
         scaled, self._scale = _normalised(samples)
         self._y: Samples = scaled.transpose(1, 0, 3, 2)
         self._cells = Cells(frame, self._y[..., frame.tx :])
-        self._pilot_matched = matched(frame.pilots, self._y[..., : frame.tx], frame.tx)[..., 0]
+        self._pilot_matched = matched_filter(frame.pilots, self._y[..., : frame.tx], frame.tx)[
+            ..., 0
+        ]
         self._known = (
             None if channel is None else channel.transpose(1, 2, 0, 3) / self._scale[:, None]
         )

@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gr_hqam.core.arguments import Floats, Samples, as_reals, at_least, flat
+from gr_hqam.core.arguments import Floats, Samples, as_int_at_least, as_reals, as_vector
 
 MAX_SIZE = 1 << 21
 
@@ -45,9 +45,9 @@ class DelayPrior:
     """
 
     def __init__(self, taps: int, frequencies: ArrayLike, first_tap: int = 0) -> None:
-        places = flat("frequencies", as_reals("frequencies", frequencies))
+        places = as_vector("frequencies", as_reals("frequencies", frequencies))
         if (
-            at_least("taps", taps, 1) * places.size > MAX_SIZE
+            as_int_at_least("taps", taps, 1) * places.size > MAX_SIZE
             or not places.size
             or not np.isfinite(places).all()
         ):

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gr_hqam.core.arguments import (
+    as_choice,
+    as_int,
     as_reals,
     as_samples,
-    one_of,
-    whole,
 )
 from gr_hqam.detection.detectors import LLR_METHODS
 from gr_hqam.ofdm.cells import NO_PRIORS
@@ -43,10 +43,10 @@ class Receiver:
 
     def __post_init__(self) -> None:
         checked_frame(self.frame)
-        one_of("receiver", self.kind, RECEIVERS)
-        one_of("decoder", self.method, LLR_METHODS)
-        one_of("schedule", self.schedule, SCHEDULES)
-        if not 1 <= whole("iterations", self.iterations) <= 100:
+        as_choice("receiver", self.kind, RECEIVERS)
+        as_choice("decoder", self.method, LLR_METHODS)
+        as_choice("schedule", self.schedule, SCHEDULES)
+        if not 1 <= as_int("iterations", self.iterations) <= 100:
             raise ValueError(f"iterations must be 1 to 100 (got {self.iterations})")
         if self.prior is not None and getattr(self.prior, "carriers", 0) != self.frame.carriers:
             raise ValueError(f"prior must be a DelayPrior for {self.frame.carriers} carriers")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from gr_hqam.blocks.bursts import LENGTH_TAG
-from gr_hqam.core.arguments import real
+from gr_hqam.core.arguments import as_float
 
 DEFAULT_RATE = 1e6
 
@@ -29,9 +29,9 @@ class Tuning:
     def __post_init__(self) -> None:
         for name, most in (("rate", 1e12), ("freq", 1e12)):
             value = getattr(self, name)
-            if value is not None and not 0 < real(name, value) <= most:
+            if value is not None and not 0 < as_float(name, value) <= most:
                 raise ValueError(f"{name} must be above 0 and at most {most:g} Hz (got {value:g})")
-        if self.gain is not None and not math.isfinite(real("gain", self.gain)):
+        if self.gain is not None and not math.isfinite(as_float("gain", self.gain)):
             raise ValueError(f"gain must be finite (got {self.gain})")
 
 

@@ -15,7 +15,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from gr_hqam.core.arguments import Samples
-from gr_hqam.core.text_files import MAX_BYTES, decode, parse_json, read_json
+from gr_hqam.core.text_files import MAX_BYTES, decode_text, parse_json, read_json
 from gr_hqam.radio.endpoints import Endpoint
 
 RAW_TYPES = {
@@ -219,7 +219,7 @@ def _open_archive(path: Path) -> Recording:
                 archive.extractfile(members[f"{stems[0]}meta"]),
                 members[f"{stems[0]}data"],
             )
-            text = decode(stream.read(MAX_BYTES) if stream else b"", path)
+            text = decode_text(stream.read(MAX_BYTES) if stream else b"", path)
     except tarfile.TarError as error:
         raise ValueError(f"{path} is not a whole, uncompressed SigMF archive ({error})") from None
     return _described(parse_json(text, path), path, path, data.offset_data, data.size)

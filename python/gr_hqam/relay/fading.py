@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 
 from gr_hqam.channel.fading import Channel
-from gr_hqam.core.arguments import Reals, word
+from gr_hqam.core.arguments import Reals, as_seed
 from gr_hqam.relay.network import LINKS, Network, Plan
-from gr_hqam.relay.signals import Setting
+from gr_hqam.relay.signals import BlockPlan
 
 
 def link_settings(network: Network, link: str, seed: int) -> dict[str, Any]:
     """A Channel's arguments. Its SNR is the link's mean gain, so w comes out as the gain itself."""
     index = LINKS.index(link)
-    own_seed = (len(LINKS) * word("seed", seed) + index) % 2**64
+    own_seed = (len(LINKS) * as_seed("seed", seed) + index) % 2**64
     return {
         "snr_db": 10 * np.log10(network.mean_gains[index]),
         "seed": own_seed,
@@ -21,7 +21,7 @@ def link_settings(network: Network, link: str, seed: int) -> dict[str, Any]:
     }
 
 
-def reports(network: Network, seed: int, first: int, count: int) -> Reals:
+def reported_gains(network: Network, seed: int, first: int, count: int) -> Reals:
     """The five gains that these blocks will meet."""
     channels = [
         Channel(**{**link_settings(network, link, seed), "block_length": 1}) for link in LINKS
@@ -30,7 +30,8 @@ def reports(network: Network, seed: int, first: int, count: int) -> Reals:
     return np.asarray(np.abs(gains.T.astype(complex)) ** 2 * network.mean_gains)
 
 
-def settings_of(plan: Plan, gains: Reals) -> list[Setting]:
+def block_plans(plan: Plan, gains: Reals) -> list[BlockPlan]:
     return [
-        Setting(*row) for row in np.column_stack([*plan[:4], gains[:, LINKS.index("sr")]]).tolist()
+        BlockPlan(*row)
+        for row in np.column_stack([*plan[:4], gains[:, LINKS.index("sr")]]).tolist()
     ]

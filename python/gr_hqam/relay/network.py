@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gr_hqam import _kernels
-from gr_hqam.core.arguments import Reals, as_reals, one_of, real, whole
+from gr_hqam.core.arguments import Reals, as_choice, as_float, as_int, as_reals
 
 LINKS = ("su1", "su2", "sr", "ru1", "ru2")
 SCHEMES = ("direct", "user", "df", "af")
@@ -63,11 +63,11 @@ class Network:
     block_bits: int = 1536
 
     def __post_init__(self) -> None:
-        one_of("scheme", self.scheme, SCHEMES)
-        one_of("mode", self.mode, ("uniform", "mo", "mpo"))
-        one_of("combiner", self.combiner, COMBINERS)
-        one_of("rule", self.rule, ("safe", "published"))
-        one_of("code", self.code, ("none", "turbo"))
+        as_choice("scheme", self.scheme, SCHEMES)
+        as_choice("mode", self.mode, ("uniform", "mo", "mpo"))
+        as_choice("combiner", self.combiner, COMBINERS)
+        as_choice("rule", self.rule, ("safe", "published"))
+        as_choice("code", self.code, ("none", "turbo"))
         named = isinstance(self.geometry, str)
         distances = as_reals(
             "geometry", GEOMETRIES.get(str(self.geometry).upper(), ()) if named else self.geometry
@@ -78,8 +78,8 @@ class Network:
                 f"(got {self.geometry})"
             )
         object.__setattr__(self, "geometry", tuple(distances.tolist()))
-        object.__setattr__(self, "block_bits", whole("block_bits", self.block_bits))
-        if not 0 <= real("path_loss", self.path_loss) <= 5:
+        object.__setattr__(self, "block_bits", as_int("block_bits", self.block_bits))
+        if not 0 <= as_float("path_loss", self.path_loss) <= 5:
             raise ValueError(f"path_loss must be an exponent from 0 to 5 (got {self.path_loss:g})")
         if not 64 <= self.block_bits <= 65536 or self.block_bits % 8:
             raise ValueError(
@@ -123,7 +123,7 @@ class Network:
             self.rule == "safe",
             self.block_bits,
             rows.reshape(-1, 5),
-            1 / _kernels.noise_variance(real("snr_db", snr_db)),
+            1 / _kernels.noise_variance(as_float("snr_db", snr_db)),
         )
         decisions[:, :2] = 1 / decisions[:, :2].clip(1 / (MAX_ALPHA + 1)) - 1
         return Plan(*decisions.T.reshape(8, *rows.shape[:-1]))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gr_hqam import _kernels
-from gr_hqam.core.arguments import as_reals, at_least, one_of
+from gr_hqam.core.arguments import as_choice, as_int_at_least, as_reals
 from gr_hqam.relay.network import COMBINERS, SCHEMES, Network, checked_gains
 
 
@@ -29,8 +29,8 @@ def ber(
     rows = np.stack(
         np.broadcast_arrays(*np.moveaxis(checked_gains(gains), -1, 0), *choice), axis=-1
     )
-    optimal = one_of("combiner", combiner, COMBINERS) == "optimal"
-    rates = _kernels.relay_rates(one_of("scheme", scheme, SCHEMES), optimal, rows.reshape(-1, 9))
+    optimal = as_choice("combiner", combiner, COMBINERS) == "optimal"
+    rates = _kernels.relay_rates(as_choice("scheme", scheme, SCHEMES), optimal, rows.reshape(-1, 9))
     base, refinement = rates.T.reshape(2, *rows.shape[:-1])
     return (float(base), float(refinement)) if rows.ndim == 1 else (base, refinement)
 
@@ -49,7 +49,9 @@ def average_ber(
         raise ValueError("code must be 'none' for the formulas; simulate a coded network")
     used = {"direct": [0, 1], "user": [0, 1, 3]}.get(network.scheme, [0, 1, 2, 3, 4])
     cube = (
-        qmc.Sobol(len(used), seed=0).random_base2((at_least("blocks", blocks, 2) - 1).bit_length())
+        qmc.Sobol(len(used), seed=0).random_base2(
+            (as_int_at_least("blocks", blocks, 2) - 1).bit_length()
+        )
         + 2**-32
     )
     # The higher a link's mean SNR, the deeper the fades that matter.

@@ -16,7 +16,7 @@ from gr_hqam.relay.network import CRC_BITS, Network
 _ERASED = np.zeros(1, np.complex64)
 
 
-class Setting(NamedTuple):
+class BlockPlan(NamedTuple):
     """One block's plan, which every node knows."""
 
     alpha: float
@@ -27,13 +27,13 @@ class Setting(NamedTuple):
     """Of the link from the station to the relay."""
 
 
-class Link(NamedTuple):
+class Observation(NamedTuple):
     z: Samples
     w: Samples
 
-    def block(self, index: int) -> "Link":
+    def block(self, index: int) -> "Observation":
         """One row, of a link that has a row for each block."""
-        return Link(self.z[index], self.w[index])
+        return Observation(self.z[index], self.w[index])
 
 
 class BlockCode:
@@ -82,31 +82,34 @@ def _with_crcs(data: Bytes) -> Bytes:
     return np.concatenate([data, np.unpackbits(crcs).reshape(len(data), 2, CRC_BITS)], axis=2)
 
 
-def spaced(labels: Bytes, alpha: float, energy: float) -> Samples:
+def modulate_block(labels: Bytes, alpha: float, energy: float) -> Samples:
     return np.asarray(
         _kernels.modulate(_kernels.qam(16, alpha, 0, 2), labels) * np.float32(math.sqrt(energy))
     )
 
 
 def decode_and_forward(
-    network: Network, heard: Link, settings: list[Setting]
+    network: Network, heard: Observation, settings: list[BlockPlan]
 ) -> tuple[Samples, list[bool]]:
     """What the relay sends for each row, and whether it does: it is silent if a CRC fails."""
     code = block_code(network)
     blocks = zip(heard.z, heard.w, settings, strict=True)
     bits = code.decode(
-        np.array([combine(network, Link(z, w), None, setting) for z, w, setting in blocks])
+        np.array([combine(network, Observation(z, w), None, setting) for z, w, setting in blocks])
     )
     data = bits[..., :-CRC_BITS]
     intact = (_with_crcs(data) == bits).all(axis=(1, 2))
     speaks = [bool(good and setting.er > 0) for good, setting in zip(intact, settings, strict=True)]
     rows = zip(code.encode(data), settings, speaks, strict=True)
     return np.array(
-        [spaced(labels, setting.relay_alpha, setting.er * on) for labels, setting, on in rows]
+        [
+            modulate_block(labels, setting.relay_alpha, setting.er * on)
+            for labels, setting, on in rows
+        ]
     ), speaks
 
 
-def amplify_and_forward(heard: Link, setting: Setting) -> Samples:
+def amplify_and_forward(heard: Observation, setting: BlockPlan) -> Samples:
     """The received samples, co-phased, at the relay's energy. An erased one is sent as silence."""
     with np.errstate(invalid="ignore", over="ignore"):
         return np.asarray(
@@ -116,11 +119,13 @@ def amplify_and_forward(heard: Link, setting: Setting) -> Samples:
         )
 
 
-def _boost(setting: Setting) -> float:
+def _boost(setting: BlockPlan) -> float:
     return setting.er / (setting.es * setting.relay_gain + 1)
 
 
-def combine(network: Network, direct: Link, relayed: Link | None, setting: Setting) -> Llrs:
+def combine(
+    network: Network, direct: Observation, relayed: Observation | None, setting: BlockPlan
+) -> Llrs:
     """Each symbol's four LLRs, from the station's slot and the relay's if it spoke.
 
     Without a code they are max-log, whose signs are the nearest point's bits.
@@ -134,7 +139,7 @@ def combine(network: Network, direct: Link, relayed: Link | None, setting: Setti
         # The relay's noise comes along, so the weight is that of the two noises together.
         whitened = relayed.w / (1 + np.float32(_boost(setting)) * relayed.w.real)
         amplitude = _boost(setting) * setting.relay_gain * setting.es
-        second = _slot(setting.alpha, Link(relayed.z, whitened), amplitude)
+        second = _slot(setting.alpha, Observation(relayed.z, whitened), amplitude)
     else:
         amplitude = setting.er
         second = _slot(setting.relay_alpha, relayed, amplitude)
@@ -155,7 +160,7 @@ def combine(network: Network, direct: Link, relayed: Link | None, setting: Setti
 _Slot = tuple[float, Samples, Samples]
 
 
-def _slot(alpha: float, link: Link, energy: float) -> _Slot:
+def _slot(alpha: float, link: Observation, energy: float) -> _Slot:
     """(rho, z, w) for points of unit energy."""
     energy = max(energy, 1e-30)
     with np.errstate(invalid="ignore", over="ignore"):

@@ -19,7 +19,7 @@ CONNECT_SECONDS = 10
 
 
 @cache
-def arithmetic() -> str:
+def arithmetic_fingerprint() -> str:
     """Differs on a CPU without fused multiply-add, whose results would differ too."""
     y, _ = Channel(m=0.7).send(np.ones(64))
     return hashlib.blake2b(y.tobytes(), digest_size=8).hexdigest()
@@ -61,7 +61,7 @@ class _Cluster:
             client.submit(
                 self._task,
                 version,
-                arithmetic(),
+                arithmetic_fingerprint(),
                 None,
                 workers=[address],
                 allow_other_workers=True,
@@ -79,7 +79,7 @@ class _Cluster:
 
     def submit(self, trial: Trial, first: int, count: int) -> Any:
         job = pickle.dumps((trial, first, count))
-        return self._client.submit(self._task, version, arithmetic(), job, pure=False)
+        return self._client.submit(self._task, version, arithmetic_fingerprint(), job, pure=False)
 
     def wait(self, running: list[Any]) -> Iterable[Any]:
         if self._client.status != "running":

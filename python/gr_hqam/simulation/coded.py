@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike
 
 from gr_hqam.coding.code import Code
 from gr_hqam.core import results
-from gr_hqam.core.arguments import Bytes, Llrs, at_least
+from gr_hqam.core.arguments import Bytes, Llrs, as_int_at_least
 from gr_hqam.detection.detectors import llr
 from gr_hqam.link.flat import Link
 from gr_hqam.mapping.layers import map_layers, split_llrs
 from gr_hqam.simulation.engine import Run, simulate
-from gr_hqam.simulation.flat import carry
+from gr_hqam.simulation.flat import send_symbols
 from gr_hqam.simulation.trial import FrameTrial
 
 
@@ -68,7 +68,7 @@ class CodedLink:
 
 @lru_cache(maxsize=16)
 def _codes(coded: CodedLink) -> dict[str, Code]:
-    link, data_bits = coded.link, at_least("frame_bits", coded.frame_bits, 1)
+    link, data_bits = coded.link, as_int_at_least("frame_bits", coded.frame_bits, 1)
     blocks = math.ceil(Code(coded.code, data_bits).code_bits / link.base_bits / link.block_symbols)
     frames = blocks * link.block_symbols // link.frame_symbols
     names = {"refinement": coded.refinement_code or coded.code}
@@ -131,7 +131,7 @@ class CodedTrial(FrameTrial):
             qam_llrs, phase_llrs = link.nary.llr(constellation, y, h, self.snr_db, method)
         else:
             seen = [
-                carry(link, channel, self.snr_db, *frame)
+                send_symbols(link, channel, self.snr_db, *frame)
                 for frame in zip(symbols, places, strict=True)
             ]
             z, w = (np.concatenate(parts) for parts in zip(*seen, strict=True))

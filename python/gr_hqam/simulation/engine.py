@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from gr_hqam._kernels import noise_variance
 from gr_hqam.core import results
-from gr_hqam.core.arguments import as_reals, at_least, flat, real, word
+from gr_hqam.core.arguments import as_float, as_int_at_least, as_reals, as_seed, as_vector
 from gr_hqam.core.files import PathLike, check_outputs
 from gr_hqam.core.runtime import one_blas_thread
 from gr_hqam.simulation.point import Point
@@ -47,9 +47,9 @@ class Run:
     """Is told the fraction done."""
 
     def __post_init__(self) -> None:
-        if not 0 <= real("precision", self.precision) < 1:
+        if not 0 <= as_float("precision", self.precision) < 1:
             raise ValueError(f"precision must be a fraction, 0 to under 1 (got {self.precision:g})")
-        object.__setattr__(self, "max_bits", at_least("max_bits", self.max_bits, 1))
+        object.__setattr__(self, "max_bits", as_int_at_least("max_bits", self.max_bits, 1))
 
 
 def simulate(
@@ -67,8 +67,8 @@ def simulate(
     the points of a curve are independent, and none depends on which others are asked for.
     """
     if not isinstance(snr_db, results.Snrs):
-        snr_db = results.Snrs(flat("snr_db", as_reals("snr_db", snr_db)).tolist())
-    seeds = [word("seed", each) for each in (seed if isinstance(seed, Sequence) else [seed])]
+        snr_db = results.Snrs(as_vector("snr_db", as_reals("snr_db", snr_db)).tolist())
+    seeds = [as_seed("seed", each) for each in (seed if isinstance(seed, Sequence) else [seed])]
     cases = [
         (link, each)
         for link in (links if isinstance(links, Sequence) else [links])
@@ -94,7 +94,7 @@ def simulate(
     ]
 
     def report() -> results.Document:
-        return results.document(command, config, [point.report() for point in points])
+        return results.make_document(command, config, [point.report() for point in points])
 
     def save() -> None:
         if run.out is not None:

@@ -16,7 +16,7 @@ from gr_hqam.core.runtime import keep_freed_memory
 from gr_hqam.link.flat import Link
 from gr_hqam.simulation.engine import Run, simulate
 from gr_hqam.simulation.importance import ImportanceTrial
-from gr_hqam.simulation.trial import Tallies, added
+from gr_hqam.simulation.trial import Tallies, add_tallies
 
 # Symbols times paths in one pass through the kernels: few enough to stay in the cache.
 _CHUNK = 1 << 14
@@ -36,7 +36,7 @@ def ber_flat(
     )
 
 
-def carry(
+def send_symbols(
     link: Link, channel: Channel, snr_db: float, symbols: Samples, position: int
 ) -> tuple[Samples, Samples]:
     """(z, w) for whole blocks of symbols: all that lies between the mapper and the detector."""
@@ -84,7 +84,7 @@ class FlatTrial:
         total: Tallies = {}
         for group in range(start, start + size, link.group_symbols):
             parts = self._tally(group, link.group_symbols, step, step)
-            total = added(
+            total = add_tallies(
                 total,
                 {
                     layer: Tally(part.bits, 1, part.errors, part.errors, part.errors**2)
@@ -128,7 +128,7 @@ class FlatTrial:
             received, received_phases = link.nary._detect(constellation, y, h, self.snr_db)
             extra = [("phase", phases, received_phases, link.phases - 1)]
         else:
-            z, w = carry(link, channel, self.snr_db, symbols, position)
+            z, w = send_symbols(link, channel, self.snr_db, symbols, position)
             received = _kernels.detect(constellation, z, w, link.detector)
         return [(layer, sent, received, mask) for layer, mask in self._masks.items()] + extra
 

@@ -23,7 +23,7 @@ from gr_hqam.core.estimates import Tally
 from gr_hqam.core.randomness import random_bytes, random_gaussian
 from gr_hqam.detection.detectors import detect
 from gr_hqam.link.flat import Link
-from gr_hqam.simulation.trial import Tallies, added
+from gr_hqam.simulation.trial import Tallies, add_tallies
 from gr_hqam.theory.fading import gamma_shape, log_transform, shared_fraction
 from gr_hqam.theory.pairs import bit_error_shares
 
@@ -63,7 +63,7 @@ class ImportanceTrial:
         step = _TABLE_CELLS // self.link.constellation.order
         total: Tallies = {}
         for position in range(first, first + count, step):
-            total = added(total, self._sample(position, min(step, first + count - position)))
+            total = add_tallies(total, self._sample(position, min(step, first + count - position)))
         return total
 
     def _mixtures(self) -> dict[bool, "_Mixture"]:

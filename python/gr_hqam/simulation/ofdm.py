@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from gr_hqam._kernels import noise_variance
 from gr_hqam.core import results
-from gr_hqam.core.arguments import Bytes, Samples, whole
+from gr_hqam.core.arguments import Bytes, Samples, as_int
 from gr_hqam.core.randomness import random_gaussian
 from gr_hqam.link.flat import Link
 from gr_hqam.ofdm import DelayPrior, Frame, Receiver
@@ -46,7 +46,7 @@ class OfdmLink:
     def __post_init__(self) -> None:
         if self.link != Link(**{name: getattr(self.link, name) for name in _LINK_FIELDS}):
             raise ValueError(f"link must set only {', '.join(_LINK_FIELDS)} for OFDM")
-        if not 0 <= whole("taps", self.taps) <= whole("carriers", self.carriers):
+        if not 0 <= as_int("taps", self.taps) <= as_int("carriers", self.carriers):
             raise ValueError(f"taps must be 0 to {self.carriers} (got {self.taps})")
         if self.delay_prior and not self.taps:
             raise ValueError("delay_prior needs a number of taps")

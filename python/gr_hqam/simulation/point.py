@@ -5,8 +5,8 @@ import math
 from typing import Any
 
 from gr_hqam.core import results
-from gr_hqam.core.estimates import Tally, counted, frame_rates
-from gr_hqam.simulation.trial import Tallies, Trial, added
+from gr_hqam.core.estimates import Tally, frame_error_report, layer_report
+from gr_hqam.simulation.trial import Tallies, Trial, add_tallies
 
 # One unit is always sent. Up to this size that may exceed the bits that were asked for.
 _SMALL_UNIT = 10**7
@@ -54,7 +54,7 @@ class Point:
     def add(self, first: int, tallies: Tallies) -> None:
         self._early[first] = tallies
         while self._done in self._early and not self.stopped:
-            total = added(self._tallies, self._early.pop(self._done))
+            total = add_tallies(self._tallies, self._early.pop(self._done))
             # One statement, so that Ctrl-C cannot fall between the two.
             self._tallies, self._done = total, self._done + self._batch_size(self._done)
             self.batches_ahead -= 1
@@ -62,12 +62,12 @@ class Point:
 
     def report(self) -> results.Document:
         layers = {
-            layer: counted(tally, self.trial.bursts[layer])
-            | (frame_rates(tally) if self.trial.counts_frames else {})
+            layer: layer_report(tally, self.trial.bursts[layer])
+            | (frame_error_report(tally) if self.trial.counts_frames else {})
             for layer, tally in self._tallies.items()
         }
         tallies = {layer: dataclasses.asdict(tally) for layer, tally in self._tallies.items()}
-        entry = results.point(*self._place, layers, sweep=self._sweep, stopped=self.stopped)
+        entry = results.make_point(*self._place, layers, sweep=self._sweep, stopped=self.stopped)
         return entry | {"state": {"units": self._done, "tallies": tallies}}
 
     def restore(self, state: dict[str, Any]) -> None:

@@ -12,7 +12,7 @@ from gr_hqam.core import results
 from gr_hqam.core.arguments import Bytes, Samples
 from gr_hqam.mapping.constellation import LAYERS
 from gr_hqam.relay import signals
-from gr_hqam.relay.fading import link_settings, reports, settings_of
+from gr_hqam.relay.fading import block_plans, link_settings, reported_gains
 from gr_hqam.relay.network import Network
 from gr_hqam.simulation.engine import Run, simulate
 from gr_hqam.simulation.trial import FrameTrial
@@ -41,11 +41,11 @@ class RelayTrial(FrameTrial):
     def receive(self, sent: dict[str, Bytes], first: int) -> dict[str, Bytes]:
         network, code = self.network, signals.block_code(self.network)
         labels = code.encode(np.stack([sent[layer] for layer in LAYERS], axis=1))
-        gains = reports(network, self.seed, first, len(labels))
-        settings = settings_of(network.plan(gains, self.snr_db), gains)
+        gains = reported_gains(network, self.seed, first, len(labels))
+        settings = block_plans(network.plan(gains, self.snr_db), gains)
         x = np.array(
             [
-                signals.spaced(row, each.alpha, each.es)
+                signals.modulate_block(row, each.alpha, each.es)
                 for row, each in zip(labels, settings, strict=True)
             ]
         )
@@ -55,7 +55,10 @@ class RelayTrial(FrameTrial):
         if network.scheme == "af":
             blocks = zip(*self._hop("sr", x, first), settings, strict=True)
             relayed = np.array(
-                [signals.amplify_and_forward(signals.Link(z, w), each) for z, w, each in blocks]
+                [
+                    signals.amplify_and_forward(signals.Observation(z, w), each)
+                    for z, w, each in blocks
+                ]
             )
             speaks = [True] * len(x)
         elif network.scheme != "direct":
@@ -81,8 +84,8 @@ class RelayTrial(FrameTrial):
             received[layer] = code.decode(np.array(llrs))[:, index, : network.data_bits]
         return received
 
-    def _hop(self, link: str, x: Samples, first: int) -> signals.Link:
+    def _hop(self, link: str, x: Samples, first: int) -> signals.Observation:
         settings = link_settings(self.network, link, self.seed)
         y, h = Channel(**settings).send(x.ravel(), first * x.shape[1])
         z, w = _kernels.combine_mrc(y, h, settings["snr_db"])
-        return signals.Link(z.reshape(x.shape), w.reshape(x.shape))
+        return signals.Observation(z.reshape(x.shape), w.reshape(x.shape))

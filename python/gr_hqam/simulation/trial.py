@@ -40,7 +40,7 @@ class Trial(Protocol):
         """Sends these units. The same arguments must give the same result."""
 
 
-def added(total: Tallies, more: Tallies) -> Tallies:
+def add_tallies(total: Tallies, more: Tallies) -> Tallies:
     return {layer: total.get(layer, Tally()) + tally for layer, tally in more.items()}
 
 
@@ -83,7 +83,7 @@ class FrameTrial(ABC):
                 layer: random_bits(frames, size, self.seed, k, start) for k, (layer, size) in layers
             }
             received = self.receive(sent, start)
-            total = added(
+            total = add_tallies(
                 total,
                 {
                     layer: Tally.of_frames(np.sum(bits != received[layer], axis=1), bits.shape[1])

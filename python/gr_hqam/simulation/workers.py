@@ -9,7 +9,7 @@ from concurrent import futures
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, Protocol
 
-from gr_hqam.core.arguments import whole
+from gr_hqam.core.arguments import as_int
 from gr_hqam.simulation.trial import Tallies, Trial
 
 MAX_JOBS = 1024
@@ -27,7 +27,7 @@ class Workers(Protocol):
 
 
 def open_workers(jobs: int, scheduler: str | None) -> AbstractContextManager[Workers]:
-    if not 1 <= whole("jobs", jobs) <= MAX_JOBS:
+    if not 1 <= as_int("jobs", jobs) <= MAX_JOBS:
         raise ValueError(f"jobs must be 1 to {MAX_JOBS} (got {jobs})")
     if scheduler is not None:
         from gr_hqam.simulation.cluster import open_cluster

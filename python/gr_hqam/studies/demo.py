@@ -45,7 +45,7 @@ def demo(
         points.append({**point, "name": name, "psnr_db": psnr if math.isfinite(psnr) else None})
     title = f"Uncoded, in Rayleigh fading at Es/N0 = {snr_db:g} dB"
     save_figure(picture_grid(title, [panels]), out)
-    return results.document("demo", {"out": str(out), "alpha": alpha, "seed": seed}, points)
+    return results.make_document("demo", {"out": str(out), "alpha": alpha, "seed": seed}, points)
 
 
 def _send_picture(

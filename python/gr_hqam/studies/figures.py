@@ -24,7 +24,7 @@ def save_figure(figure: Figure, path: PathLike) -> None:
         figure.savefig(stream, format=kind)
 
 
-def literal(text: str) -> str:
+def plain_text(text: str) -> str:
     """Text that Matplotlib will neither read as mathematics nor leave out of a legend."""
     return " " * text.startswith("_") + text.replace("$", r"\$")
 
@@ -37,11 +37,11 @@ def picture_grid(title: str, rows: Sequence[Sequence[tuple[Bytes, str]]]) -> Fig
     caption_lines = max(caption.count("\n") + 1 for row in rows for _, caption in row)
     size = (panel_width * len(rows[0]), (panel_height + 0.22 * caption_lines) * len(rows) + 0.5)
     figure = Figure(figsize=size, dpi=130, layout="constrained")
-    figure.suptitle(literal(title), fontsize=14)
+    figure.suptitle(plain_text(title), fontsize=14)
     grid = figure.subplots(len(rows), len(rows[0]), squeeze=False)
     for panels, row in zip(grid, rows, strict=True):
         for axes, (pixels, caption) in zip(panels, row, strict=True):
             axes.imshow(pixels, cmap="gray", vmin=0, vmax=255)
             axes.set(xticks=[], yticks=[])
-            axes.set_xlabel(literal(caption), fontsize=11)
+            axes.set_xlabel(plain_text(caption), fontsize=11)
     return figure

@@ -14,7 +14,7 @@ from gr_hqam import blocks
 from gr_hqam.blocks.ready_made import connect_ports
 from gr_hqam.blocks.running import Flowgraph
 from gr_hqam.core import results
-from gr_hqam.core.arguments import Bytes, Reals, Samples, at_least
+from gr_hqam.core.arguments import Bytes, Reals, Samples, as_int_at_least
 from gr_hqam.core.files import PathLike, check_outputs
 from gr_hqam.core.randomness import random_bytes
 from gr_hqam.design.multilevel import (
@@ -40,7 +40,7 @@ def progressive_picture(
     path: PathLike | None, classes: int, bits: int | None = None, longest_side: int = LONGEST_SIDE
 ) -> ProgressivePicture:
     """By default at 0.375 bit a pixel, or at what a very small picture needs."""
-    pixels = read_picture(path or sample_picture(), at_least("max_side", longest_side, 1))
+    pixels = read_picture(path or sample_picture(), as_int_at_least("max_side", longest_side, 1))
     if bits is None:
         bits = max(round(BITS_PER_PIXEL * pixels.shape[0] * pixels.shape[1]), 8192, 256 * classes)
     return ProgressivePicture(pixels, classes, class_size(bits, classes))

@@ -14,7 +14,7 @@ from gr_hqam.core import results
 from gr_hqam.core.arguments import Reals
 from gr_hqam.design import AngleDesign
 from gr_hqam.link.flat import Link
-from gr_hqam.studies.figures import literal
+from gr_hqam.studies.figures import plain_text
 
 _STYLES = {"base": ("o", "-"), "refinement": ("s", "--"), "phase": ("^", ":")}
 _OTHER_STYLE = ("D", "-.")
@@ -56,7 +56,7 @@ def plot_rates(
                 (point[key], point["layers"][layer]) for point in points if layer in point["layers"]
             ]
             simulated = all({"low", "high"} <= set(row) for _, row in rows)
-            label = ", ".join(filter(None, [name, results.describe(sweep), layer]))
+            label = ", ".join(filter(None, [name, results.describe_sweep(sweep), layer]))
             if simulated:
                 _draw_estimates(axes, rows, colour, marker, "" if layer in overlay else dashes)
             else:
@@ -76,7 +76,7 @@ def plot_rates(
                     color=colour,
                     linewidth=1,
                 )
-            legend[literal(label)] = Line2D(
+            legend[plain_text(label)] = Line2D(
                 [], [], color=colour, marker=marker if simulated else "", linestyle=dashes
             )
             shown += [row["ber"] or row.get("high", 0) for _, row in rows]
@@ -84,7 +84,7 @@ def plot_rates(
         axes.set_ylim(
             max(min(visible), min(_LOWEST_SHOWN, max(visible) / 1e3)) / 3, min(3 * max(visible), 1)
         )
-    axes.set_title(literal(title) or _caption(documents), fontsize=10)
+    axes.set_title(plain_text(title) or _caption(documents), fontsize=10)
     axes.legend(legend.values(), legend.keys(), fontsize=8, ncols=1 + len(legend) // 13)
     return figure
 
@@ -100,7 +100,7 @@ def _caption(documents: Mapping[str, results.Document]) -> str:
         else "simulated, with 95 % intervals; arrows are upper bounds"
         for document in documents.values()
     ]
-    return literal("; ".join(dict.fromkeys(kinds)).capitalize())
+    return plain_text("; ".join(dict.fromkeys(kinds)).capitalize())
 
 
 def _draw_estimates(

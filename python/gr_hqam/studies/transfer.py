@@ -17,7 +17,7 @@ from gr_hqam.blocks.ready_made import connect_ports
 from gr_hqam.blocks.running import Flowgraph
 from gr_hqam.core import results
 from gr_hqam.core.arguments import Bytes, Indices
-from gr_hqam.core.estimates import Tally, counted
+from gr_hqam.core.estimates import Tally, layer_report
 from gr_hqam.core.files import PathLike, check_outputs, replacing
 from gr_hqam.core.randomness import random_bytes
 from gr_hqam.link.flat import Link
@@ -36,7 +36,7 @@ def send_files(
         check_outputs(targets.values(), files.values())
         received = {layer: stack.enter_context(replacing(path)) for layer, path in targets.items()}
         point = send_streams(link, sent, received, snr_db, seed)
-    return results.document("link", {**link.config(), "seed": seed}, [point])
+    return results.make_document("link", {**link.config(), "seed": seed}, [point])
 
 
 def send_streams(
@@ -67,8 +67,10 @@ def send_streams(
         graph.connect(graph.source(np.uint8, layer.fill), entry)
         graph.connect(way_out, graph.sink(np.uint8, layer.take))
     graph.run_to_end()
-    rates = {name: counted(layer.tally(), link.burst_bits(name)) for name, layer in layers.items()}
-    return results.point(snr_db, link.snr_over_ebn0_db, rates)
+    rates = {
+        name: layer_report(layer.tally(), link.burst_bits(name)) for name, layer in layers.items()
+    }
+    return results.make_point(snr_db, link.snr_over_ebn0_db, rates)
 
 
 # The blocks on either side of the channel, and the ports at which each layer enters and leaves.

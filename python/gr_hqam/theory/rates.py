@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from gr_hqam._kernels import noise_variance
 from gr_hqam.core import results
-from gr_hqam.core.arguments import Reals, as_reals, one_of, real
+from gr_hqam.core.arguments import Reals, as_choice, as_float, as_reals
 from gr_hqam.link.flat import Link
 from gr_hqam.theory import boundaries, pairs
 from gr_hqam.theory.capacity import capacity
@@ -58,7 +58,7 @@ def solve_snr(curve: Curve, weights: Reals, target_ber: float) -> float:
     """The SNR at which a weighted sum of the layers' rates falls to the target."""
     from scipy.optimize import brentq
 
-    if not 1e-30 <= real("target_ber", target_ber) < 0.5:
+    if not 1e-30 <= as_float("target_ber", target_ber) < 0.5:
         raise ValueError(f"target_ber must be between 1e-30 and 0.5 (got {target_ber:g})")
 
     def excess(snr_db: float) -> float:
@@ -95,7 +95,7 @@ def curves(
                 layer: {name: float(column[layer][k]) for name, column in columns.items()}
                 for layer in columns["ber"]
             }
-            points.append(results.point(snr, link.snr_over_ebn0_db, layers, sweep=sweep))
+            points.append(results.make_point(snr, link.snr_over_ebn0_db, layers, sweep=sweep))
         if target_ber is not None:
             needed = required_snr(link, target_ber, method)
             finite = {layer: snr if math.isfinite(snr) else None for layer, snr in needed.items()}
@@ -105,14 +105,14 @@ def curves(
     extras = {name: rows for name, rows in (("required", needs), ("costs", costs)) if rows}
     kinds = [(_NARY_KINDS if link.nary else _KINDS)[method] for link in links]
     config |= {"method": method, "kind": "; ".join(dict.fromkeys(kinds))}
-    return results.document("theory", config, points) | extras
+    return results.make_document("theory", config, points) | extras
 
 
 def rate_curve(link: Link, method: str) -> Curve:
     """Does the geometry, which is the slow part, once for all SNRs."""
     if not isinstance(link, Link):
         raise ValueError(f"link must be a gr_hqam.Link (got {type(link).__name__})")
-    return _cached_curve(link, one_of("method", method, METHODS))
+    return _cached_curve(link, as_choice("method", method, METHODS))
 
 
 @lru_cache(maxsize=64)

@@ -8,7 +8,14 @@ from gr_hqam.cli.modem.options import (
     add_file_rate,
     takes_stdout,
 )
-from gr_hqam.cli.parsing import Commands, Report, add_command, integer, number, numbers
+from gr_hqam.cli.parsing import (
+    Commands,
+    Report,
+    add_command,
+    parse_integer,
+    parse_number,
+    parse_numbers,
+)
 
 if TYPE_CHECKING:
     pass
@@ -20,13 +27,13 @@ def register(commands: Commands) -> None:
     channel.add_argument("to", metavar="OUT")
     channel.add_argument(
         "--snr",
-        type=number,
+        type=parse_number,
         default=20.0,
         metavar="DB",
         help="over the whole sampled band (default 20)",
     )
     channel.add_argument(
-        "--rx", type=integer, default=1, metavar="N", help="receive antennas (default 1)"
+        "--rx", type=parse_integer, default=1, metavar="N", help="receive antennas (default 1)"
     )
     channel.add_argument(
         "--fading",
@@ -35,7 +42,7 @@ def register(commands: Commands) -> None:
     )
     channel.add_argument(
         "--k-factor",
-        type=number,
+        type=parse_number,
         default=0.0,
         metavar="K",
         help="Rician: direct over scattered power",
@@ -43,16 +50,25 @@ def register(commands: Commands) -> None:
     echoes = channel.add_mutually_exclusive_group()
     echoes.add_argument("--profile", metavar="NAME", help="epa, eva, etu or tu6")
     echoes.add_argument(
-        "--delays", type=numbers, default=[0], metavar="0,3,7", help="of the echoes, in samples"
+        "--delays",
+        type=parse_numbers,
+        default=[0],
+        metavar="0,3,7",
+        help="of the echoes, in samples",
     )
     channel.add_argument(
-        "--powers-db", type=numbers, metavar="0,-3,-6", help="of those echoes (default: equal)"
+        "--powers-db",
+        type=parse_numbers,
+        metavar="0,-3,-6",
+        help="of those echoes (default: equal)",
     )
-    channel.add_argument("--doppler", type=number, default=0.0, metavar="HZ")
-    channel.add_argument("--frequency-offset", type=number, default=0.0, metavar="HZ")
-    channel.add_argument("--clock-ppm", type=number, default=0.0, metavar="PPM")
+    channel.add_argument("--doppler", type=parse_number, default=0.0, metavar="HZ")
+    channel.add_argument("--frequency-offset", type=parse_number, default=0.0, metavar="HZ")
+    channel.add_argument("--clock-ppm", type=parse_number, default=0.0, metavar="PPM")
     channel.add_argument("--format", metavar="TYPE", help="of a raw input, such as ci16_le")
-    channel.add_argument("--channels", type=integer, metavar="N", help="of a raw input (default 1)")
+    channel.add_argument(
+        "--channels", type=parse_integer, metavar="N", help="of a raw input (default 1)"
+    )
     add_file_rate(channel)
     link_options.add_seed_option(channel)
 

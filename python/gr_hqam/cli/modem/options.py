@@ -3,7 +3,7 @@
 from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
-from gr_hqam.cli.parsing import Parser, number
+from gr_hqam.cli.parsing import Parser, parse_number
 from gr_hqam.mapping.constellation import LAYERS
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ PLACES = "x.sigmf-meta, a raw IQ file, - for a pipe, uhd:ARGS or soapy:ARGS"
 def add_file_rate(parser: Parser) -> None:
     parser.add_argument(
         "--file-rate",
-        type=number,
+        type=parse_number,
         metavar="HZ",
         help="the sample rate of a recording that does not say, or is wrong",
     )
@@ -28,12 +28,14 @@ def add_common_options(parser: Parser) -> None:
         )
     parser.add_argument(
         "--rate",
-        type=number,
+        type=parse_number,
         metavar="HZ",
         help="the signal's sample rate (default 1M, or a recording's own)",
     )
-    parser.add_argument("--freq", type=number, metavar="HZ", help="such as 915M; a radio needs it")
-    parser.add_argument("--gain", type=number, metavar="DB")
+    parser.add_argument(
+        "--freq", type=parse_number, metavar="HZ", help="such as 915M; a radio needs it"
+    )
+    parser.add_argument("--gain", type=parse_number, metavar="DB")
     parser.add_argument("--antenna", metavar="NAME")
     parser.add_argument(
         "--format",
@@ -41,7 +43,7 @@ def add_common_options(parser: Parser) -> None:
         help="of the samples, such as cf32, ci16_be or cu8 (default: by extension)",
     )
     parser.add_argument(
-        "--duration", type=number, metavar="SECONDS", help="stop a live link after this long"
+        "--duration", type=parse_number, metavar="SECONDS", help="stop a live link after this long"
     )
 
 

@@ -14,7 +14,7 @@ from gr_hqam.cli.modem.options import (
     takes_stdout,
     tuning_of,
 )
-from gr_hqam.cli.parsing import Commands, Report, add_command, integer
+from gr_hqam.cli.parsing import Commands, Report, add_command, parse_integer
 from gr_hqam.cli.tables import print_table
 from gr_hqam.core.results import Document
 
@@ -39,21 +39,21 @@ def register(commands: Commands) -> None:
         "--rx",
         "--channels",
         dest="rx",
-        type=integer,
+        type=parse_integer,
         metavar="N",
         help="antennas of a radio, or channels of a raw file (default 1)",
     )
     add_file_rate(rx)
     rx.add_argument(
         "--iterations",
-        type=integer,
+        type=parse_integer,
         default=3,
         metavar="N",
         help="for a packet that fails at first (default 3)",
     )
     rx.add_argument(
         "--max-size",
-        type=integer,
+        type=parse_integer,
         default=1 << 32,
         metavar="BYTES",
         help="the largest file to accept (default 4 GiB)",

@@ -13,7 +13,7 @@ from gr_hqam.cli.modem.options import (
     takes_stdout,
     tuning_of,
 )
-from gr_hqam.cli.parsing import Commands, Report, add_command, integer, number
+from gr_hqam.cli.parsing import Commands, Report, add_command, parse_integer, parse_number
 from gr_hqam.cli.tables import print_table
 
 if TYPE_CHECKING:
@@ -32,12 +32,12 @@ def register(commands: Commands) -> None:
     tx.add_argument("--refinement-code", metavar="CODE", help="(default: the same)")
     tx.add_argument(
         "--symbols",
-        type=integer,
+        type=parse_integer,
         default=56,
         metavar="N",
         help="data symbols in a frame; fewer suit a faster channel (default 56)",
     )
-    tx.add_argument("--level", type=number, default=0.2, help="RMS amplitude (default 0.2)")
+    tx.add_argument("--level", type=parse_number, default=0.2, help="RMS amplitude (default 0.2)")
     link_options.add_link_options(
         tx, without=(*link_options.FLAT_ONLY, "rx", "points"), defaults=SimpleNamespace(alpha=2.0)
     )

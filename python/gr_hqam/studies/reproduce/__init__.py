@@ -4,11 +4,11 @@ import dataclasses
 from collections.abc import Callable, Sequence
 
 from gr_hqam.core import results
-from gr_hqam.core.arguments import one_of
+from gr_hqam.core.arguments import as_choice
 from gr_hqam.core.files import PathLike, check_outputs, replacing
 from gr_hqam.studies.reproduce import cooperation, diversity, multilevel, nary, ofdm
 from gr_hqam.studies.reproduce.findings import Effort
-from gr_hqam.studies.reproduce.report import page
+from gr_hqam.studies.reproduce.report import render_page
 
 STUDIES = {
     "diversity": diversity.study,
@@ -28,7 +28,7 @@ def reproduce(
     progress: Callable[[float], None] | None = None,
 ) -> results.Document:
     """Writes one self-contained HTML report of `studies`, or of all, and returns its findings."""
-    names = [one_of("study", name, tuple(STUDIES)) for name in dict.fromkeys(studies or STUDIES)]
+    names = [as_choice("study", name, tuple(STUDIES)) for name in dict.fromkeys(studies or STUDIES)]
     check_outputs([out])
     effort, done = Effort(quick, jobs, scheduler), []
     effort.check_workers()
@@ -37,7 +37,7 @@ def reproduce(
             progress(index / len(names))
         done.append(STUDIES[name](effort))
     with replacing(out) as stream:
-        stream.write(page(done, quick).encode())
+        stream.write(render_page(done, quick).encode())
     findings = {
         name: [
             dataclasses.asdict(finding) | {"verdict": finding.verdict} for finding in study.findings

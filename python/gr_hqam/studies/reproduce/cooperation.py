@@ -86,15 +86,15 @@ def _turbo_block_rate(
     network = Network(combiner="published", code="turbo")
     code, setting = (
         signals.block_code(network),
-        signals.Setting(1 / rhos[0] - 1, 1 / rhos[1] - 1, es, er, gains[2]),
+        signals.BlockPlan(1 / rhos[0] - 1, 1 / rhos[1] - 1, es, er, gains[2]),
     )
     data = random_bits(2 * count, network.data_bits, 0, 0).reshape(count, 2, -1)
     labels = code.encode(data).ravel()
 
-    def link(index: int, alpha: float, energy: float) -> signals.Link:
+    def link(index: int, alpha: float, energy: float) -> signals.Observation:
         noise = random_gaussian(labels.size, 1, index, variance=1 / gains[index])
-        return signals.Link(
-            signals.spaced(labels, alpha, energy) + noise,
+        return signals.Observation(
+            signals.modulate_block(labels, alpha, energy) + noise,
             np.array([gains[index] * (1 + 1j)], np.complex64),
         )
 

@@ -20,7 +20,7 @@ img { width: 49%; min-width: 24em; }
 """
 
 
-def page(studies: Sequence[Study], quick: bool) -> str:
+def render_page(studies: Sequence[Study], quick: bool) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8">\n'
         f"<title>gr-hqam: the sources, recomputed</title><style>{_STYLE}</style>\n"

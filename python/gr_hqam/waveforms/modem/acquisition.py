@@ -40,8 +40,8 @@ _LEAST_CLUSTER_SHARE = 0.33
 _MOST_CLOCK_ERROR = 3e-4
 
 
-class Locks(NamedTuple):
-    """Of several frames."""
+class FrameTimings(NamedTuple):
+    """The start and the frequency offset of each frame that was found."""
 
     windows: Indices
     """Where the FFT of the first training symbol starts."""
@@ -49,11 +49,11 @@ class Locks(NamedTuple):
     """The frequency offset, in subcarriers."""
 
 
-def find_preambles(samples: Samples) -> Locks:
+def find_preambles(samples: Samples) -> FrameTimings:
     """Candidates, by Schmidl and Cox's repeated half. Their offsets are known modulo 2."""
     hops = samples[:, : samples.shape[1] // HOP * HOP].reshape(len(samples), -1, HOP)
     if hops.shape[1] < 2 * _HALF_HOPS:
-        return Locks(np.empty(0, np.int64), np.empty(0))
+        return FrameTimings(np.empty(0, np.int64), np.empty(0))
     # A DC offset repeats itself too. Most goes here, and the rest with each window's own mean.
     ones = np.ones(HOP, np.complex64)
     sample = hops[:, :: hops.shape[1] // 64 + 1] @ ones / HOP
@@ -77,10 +77,10 @@ def find_preambles(samples: Samples) -> Locks:
     score = 2 * np.abs(products) / (np.abs(both) + floor)
     best = maximum_filter1d(score, 2 * SYMBOL // HOP + 1)
     found = np.flatnonzero((score > _LEAST_CORRELATION) & (score == best))
-    return Locks(found * HOP + SYMBOL, np.angle(products[found]).astype(float) / np.pi)
+    return FrameTimings(found * HOP + SYMBOL, np.angle(products[found]).astype(float) / np.pi)
 
 
-def cut_symbols(samples: Samples, locks: Locks, count: int) -> Samples:
+def cut_symbols(samples: Samples, locks: FrameTimings, count: int) -> Samples:
     """(frames, rx, count, FFT_SIZE) in time, with the DC and the frequency offset taken out."""
     stretches = sliding_window_view(samples, count * SYMBOL, axis=1).swapaxes(0, 1)
     symbols = stretches[locks.windows].reshape(locks.windows.size, len(samples), count, SYMBOL)[
@@ -104,7 +104,7 @@ def phasors(angles: Reals | Floats) -> Samples:
     return values
 
 
-def acquire(samples: Samples, candidates: Locks) -> Locks:
+def acquire(samples: Samples, candidates: FrameTimings) -> FrameTimings:
     """Keeps the candidates that have training symbols, with their true timing and offset.
 
     At the right offset the training symbols give an impulse response that is one short cluster.
@@ -130,7 +130,7 @@ def acquire(samples: Samples, candidates: Locks) -> Locks:
         @ _delay_tables()[1]
     )
     shifts = (spill.argmin(axis=1) + MOST_SHIFT) % FFT_SIZE - MOST_SHIFT
-    return Locks(
+    return FrameTimings(
         candidates.windows[real_frames] + shifts,
         candidates.offsets[real_frames] + _WHOLE_OFFSETS[best],
     )
@@ -164,7 +164,7 @@ def _delay_tables() -> tuple[Floats, Floats]:
     return (lag[:, ::4] < _CLUSTER).astype(np.float32), cost.astype(np.float32)
 
 
-class Tracked(NamedTuple):
+class TrackedFrames(NamedTuple):
     cells: Samples
     """(frames, rx, symbols, data carriers)"""
     offsets: Reals
@@ -172,7 +172,7 @@ class Tracked(NamedTuple):
     clock_errors: Reals
 
 
-def track(samples: Samples, locks: Locks, count: int) -> Tracked:
+def track(samples: Samples, locks: FrameTimings, count: int) -> TrackedFrames:
     """The cells of `count` symbols from the training on, held still by their pilots.
 
     A pilot repeats every two symbols, so its phase drift shows without knowing the channel. That
@@ -223,6 +223,6 @@ def track(samples: Samples, locks: Locks, count: int) -> Tracked:
     turn = (slope * times).astype(np.float32)[..., None] * DATA_BINS.astype(np.float32)
     turn += (common % (2 * np.pi)).astype(np.float32)[..., None]
     cells *= phasors(-turn)[:, None]
-    return Tracked(
+    return TrackedFrames(
         cells, locks.offsets + drift[:, 0] / slope_per_error, slope[:, 0] / slope_per_error
     )

@@ -11,7 +11,7 @@ from scipy.special import expit
 from gr_hqam.core.arguments import Floats, Samples
 from gr_hqam.mapping.constellation import LAYERS
 from gr_hqam.ofdm import DelayPrior, Receiver, Reception
-from gr_hqam.ofdm.cells import Belief, Cells, matched, power_of
+from gr_hqam.ofdm.cells import Belief, Cells, matched_filter, power_of
 from gr_hqam.waveforms.modem.framing import (
     Header,
     UnknownVersion,
@@ -38,7 +38,7 @@ def _prior() -> DelayPrior:
     return DelayPrior(PREFIX + 1 + 2 * _EARLY, DATA_BINS / FFT_SIZE, first_tap=-_EARLY)
 
 
-class Lead(NamedTuple):
+class HeaderResult(NamedTuple):
     """What the training symbols and the header gave."""
 
     header: Header | None
@@ -48,7 +48,7 @@ class Lead(NamedTuple):
     later_version: bool
 
 
-def decode_leads(cells: Samples) -> list[Lead]:
+def decode_headers(cells: Samples) -> list[HeaderResult]:
     heard = Receiver(header_frame(), "pilot", 1, _prior(), "maxlog").receive(cells)
     # The noise is what the training symbols hold that no channel could have made.
     power, noise = (
@@ -63,7 +63,7 @@ def decode_leads(cells: Samples) -> list[Lead]:
             header = read_header(bits)
         except ValueError as error:
             later_version = isinstance(error, UnknownVersion)
-        leads.append(Lead(header, float(variance), 10 * math.log10(snr), later_version))
+        leads.append(HeaderResult(header, float(variance), 10 * math.log10(snr), later_version))
     return leads
 
 
@@ -113,7 +113,9 @@ def _as_frames(cells: Samples, mode: Mode) -> Samples:
         cells[:, :, first_data - 2 : first_data] = cells[:, :, :2]
     else:
         # One antenna's two training symbols make one pilot symbol with half the noise.
-        gains = matched(header_frame().pilots, cells[:, :, :2].swapaxes(2, 3), 2)[:, 0, ..., 0]
+        gains = matched_filter(header_frame().pilots, cells[:, :, :2].swapaxes(2, 3), 2)[
+            :, 0, ..., 0
+        ]
         cells[:, :, first_data - 1] = gains * (mode.frame.pilots[:, 0] * 0.5**0.5)
     return cells[:, :, first_data - mode.tx :]
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gr_hqam.core.arguments import Samples, as_samples, at_least
+from gr_hqam.core.arguments import Samples, as_int_at_least, as_samples
 from gr_hqam.mapping.constellation import LAYERS
 from gr_hqam.waveforms.modem import acquisition as sync
 from gr_hqam.waveforms.modem import decoding
@@ -51,7 +51,7 @@ class _Waiting(NamedTuple):
     window: int
     offset: float
     header: Header
-    lead: decoding.Lead
+    lead: decoding.HeaderResult
 
 
 class Demodulator:
@@ -70,9 +70,9 @@ class Demodulator:
         with_symbols: bool = False,
         executor: Executor | None = None,
     ) -> None:
-        if at_least("rx", rx, 1) > 16:
+        if as_int_at_least("rx", rx, 1) > 16:
             raise ValueError(f"rx must be 1 to 16 antennas (got {rx})")
-        if at_least("iterations", iterations, 0) > 100:
+        if as_int_at_least("iterations", iterations, 0) > 100:
             raise ValueError(f"iterations must be 0 to 100 (got {iterations})")
         self._rx, self._layers, self._iterations = int(rx), layers, int(iterations)
         self._with_symbols, self._executor = with_symbols, executor
@@ -156,13 +156,13 @@ class Demodulator:
         for start in range(0, new.size, _BATCH):
             batch = new[start : start + _BATCH]
             self._read_headers(
-                sync.acquire(self._buffer, sync.Locks(windows[batch], offsets[batch]))
+                sync.acquire(self._buffer, sync.FrameTimings(windows[batch], offsets[batch]))
             )
 
-    def _read_headers(self, locks: sync.Locks) -> None:
+    def _read_headers(self, locks: sync.FrameTimings) -> None:
         if not locks.windows.size:
             return
-        leads = decoding.decode_leads(sync.track(self._buffer, locks, LEAD_SYMBOLS - 1).cells)
+        leads = decoding.decode_headers(sync.track(self._buffer, locks, LEAD_SYMBOLS - 1).cells)
         for window, offset, lead in zip(
             locks.windows + self._origin, locks.offsets, leads, strict=True
         ):
@@ -177,7 +177,7 @@ class Demodulator:
     def _decode(self, batch: list[_Waiting], buffer: Samples, origin: int) -> list[HeardFrame]:
         mode = batch[0].header.mode
         windows = np.array([waiting.window for waiting in batch]) - origin
-        locks = sync.Locks(windows, np.array([waiting.offset for waiting in batch]))
+        locks = sync.FrameTimings(windows, np.array([waiting.offset for waiting in batch]))
         count = LEAD_SYMBOLS - 1 + mode.symbols
         with np.errstate(all="ignore"):  # It is set for each thread.
             tracked = sync.track(buffer, locks, count)

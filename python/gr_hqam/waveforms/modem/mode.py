@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from gr_hqam import _kernels
-from gr_hqam.core.arguments import Indices, Samples, one_of, real, whole
+from gr_hqam.core.arguments import Indices, Samples, as_choice, as_float, as_int
 from gr_hqam.diversity.antennas import checked_tx
 from gr_hqam.mapping.constellation import Constellation
 from gr_hqam.ofdm import Frame
@@ -84,13 +84,14 @@ class Mode:
     def __post_init__(self) -> None:
         settled = {
             # The header carries these in single precision, and both ends must use the same points.
-            "alpha": _single(real("alpha", self.alpha)),
-            "angle": _single(real("angle", self.angle)),
+            "alpha": _single(as_float("alpha", self.alpha)),
+            "angle": _single(as_float("angle", self.angle)),
             "code": _known_code("code", self.code),
             "refinement_code": _known_code("refinement_code", self.refinement_code or self.code),
             "tx": checked_tx(self.tx),
             **{
-                name: whole(name, getattr(self, name)) for name in ("order", "base_bits", "symbols")
+                name: as_int(name, getattr(self, name))
+                for name in ("order", "base_bits", "symbols")
             },
         }
         for name, value in settled.items():
@@ -131,4 +132,4 @@ def _single(value: float) -> float:
 
 
 def _known_code(name: str, code: str) -> str:
-    return one_of(name, str(code).replace(" ", "").removesuffix("@1/2"), CODES)
+    return as_choice(name, str(code).replace(" ", "").removesuffix("@1/2"), CODES)

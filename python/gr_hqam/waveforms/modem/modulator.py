@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import fft
 
-from gr_hqam.core.arguments import Samples, real
+from gr_hqam.core.arguments import Samples, as_float
 from gr_hqam.mapping.constellation import LAYERS
 from gr_hqam.waveforms.modem import mode as waveform
 from gr_hqam.waveforms.modem.framing import (
@@ -36,7 +36,7 @@ class Modulator:
     def __init__(
         self, mode: Mode, sources: Mapping[str, Source], level: float = DEFAULT_LEVEL
     ) -> None:
-        if not 0 < real("level", level) <= 0.5:
+        if not 0 < as_float("level", level) <= 0.5:
             raise ValueError(f"level must be above 0 and at most 0.5 (got {level:g})")
         if extra := set(sources) - set(mode.capacities):
             raise ValueError(f"{min(extra)} needs bits of its own; give fewer base bits")

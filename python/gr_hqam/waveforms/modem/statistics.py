@@ -10,7 +10,7 @@ from gr_hqam.waveforms.modem.inbox import Inbox
 from gr_hqam.waveforms.modem.mode import Mode
 
 
-class Account:
+class LayerStatistics:
     """Passes packets to their layers' inboxes, and keeps the means of the frames' measurements."""
 
     def __init__(self, inboxes: Mapping[str, Inbox]) -> None:
