@@ -8,7 +8,7 @@
 
 #include <array>
 
-#include "detection/beliefs-inl.h"
+#include "core/beliefs-inl.h"
 #include "hqam/coding/code.h"
 
 HWY_BEFORE_NAMESPACE();

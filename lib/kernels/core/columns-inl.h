@@ -1,9 +1,9 @@
 // Moves between one vector per bit and the order in memory, which is symbol by symbol.
-#if defined(HQAM_SIMD_COLUMNS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef HQAM_SIMD_COLUMNS_INL_H
-#undef HQAM_SIMD_COLUMNS_INL_H
+#if defined(HQAM_CORE_COLUMNS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef HQAM_CORE_COLUMNS_INL_H
+#undef HQAM_CORE_COLUMNS_INL_H
 #else
-#define HQAM_SIMD_COLUMNS_INL_H
+#define HQAM_CORE_COLUMNS_INL_H
 #endif
 
 #include "core/vectors-inl.h"

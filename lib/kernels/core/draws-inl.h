@@ -1,9 +1,9 @@
 // Random words from a counter, and the basic distributions made from them.
-#if defined(HQAM_CHANNEL_DRAWS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef HQAM_CHANNEL_DRAWS_INL_H
-#undef HQAM_CHANNEL_DRAWS_INL_H
+#if defined(HQAM_CORE_DRAWS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef HQAM_CORE_DRAWS_INL_H
+#undef HQAM_CORE_DRAWS_INL_H
 #else
-#define HQAM_CHANNEL_DRAWS_INL_H
+#define HQAM_CORE_DRAWS_INL_H
 #endif
 
 #include <array>

@@ -1,11 +1,11 @@
 // Elementary functions, good to a few units in the last place on the ranges that the kernels use.
 // They are written here, from plain series, so that a seed gives the same samples whichever
 // version of Highway is installed.
-#if defined(HQAM_SIMD_MATH_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef HQAM_SIMD_MATH_INL_H
-#undef HQAM_SIMD_MATH_INL_H
+#if defined(HQAM_CORE_MATH_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef HQAM_CORE_MATH_INL_H
+#undef HQAM_CORE_MATH_INL_H
 #else
-#define HQAM_SIMD_MATH_INL_H
+#define HQAM_CORE_MATH_INL_H
 #endif
 
 #include <cmath>

@@ -1,10 +1,10 @@
 // Vector types, and loads and stores that cope with the end of a buffer.
 // Like every -inl.h, it is compiled once per SIMD target; hence the toggling guard.
-#if defined(HQAM_SIMD_VECTORS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef HQAM_SIMD_VECTORS_INL_H
-#undef HQAM_SIMD_VECTORS_INL_H
+#if defined(HQAM_CORE_VECTORS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef HQAM_CORE_VECTORS_INL_H
+#undef HQAM_CORE_VECTORS_INL_H
 #else
-#define HQAM_SIMD_VECTORS_INL_H
+#define HQAM_CORE_VECTORS_INL_H
 #endif
 
 #include <hwy/highway.h>

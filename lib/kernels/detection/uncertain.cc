@@ -7,8 +7,8 @@
 #define HWY_TARGET_INCLUDE "detection/uncertain.cc"
 #include <hwy/foreach_target.h>
 
+#include "core/beliefs-inl.h"
 #include "core/columns-inl.h"
-#include "detection/beliefs-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {

@@ -9,8 +9,8 @@
 #define HWY_TARGET_INCLUDE "diversity/nary.cc"
 #include <hwy/foreach_target.h>
 
+#include "core/beliefs-inl.h"
 #include "core/columns-inl.h"
-#include "detection/beliefs-inl.h"
 #include "detection/searches-inl.h"
 #include "diversity/alamouti-inl.h"
 

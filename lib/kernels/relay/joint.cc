@@ -5,8 +5,8 @@
 #define HWY_TARGET_INCLUDE "relay/joint.cc"
 #include <hwy/foreach_target.h>
 
+#include "core/beliefs-inl.h"
 #include "core/columns-inl.h"
-#include "detection/beliefs-inl.h"
 #include "detection/observation-inl.h"
 
 HWY_BEFORE_NAMESPACE();

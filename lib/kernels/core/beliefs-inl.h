@@ -1,9 +1,9 @@
 // Sums of probabilities kept as costs, -ln p, and the LLRs that follow from them.
-#if defined(HQAM_DETECTION_BELIEFS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef HQAM_DETECTION_BELIEFS_INL_H
-#undef HQAM_DETECTION_BELIEFS_INL_H
+#if defined(HQAM_CORE_BELIEFS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef HQAM_CORE_BELIEFS_INL_H
+#undef HQAM_CORE_BELIEFS_INL_H
 #else
-#define HQAM_DETECTION_BELIEFS_INL_H
+#define HQAM_CORE_BELIEFS_INL_H
 #endif
 
 #include "core/math-inl.h"
