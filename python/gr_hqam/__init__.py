@@ -10,6 +10,10 @@ import importlib
 import sys
 from types import ModuleType
 
+from gr_hqam import _moved
+
+_moved.install()
+
 try:
     from gr_hqam._kernels import set_simd_target, simd_target, simd_targets
     from gr_hqam._kernels import version as __version__
@@ -67,10 +71,22 @@ __all__ = [
 ]
 
 # These load GNU Radio or SciPy, so they wait until they are first used.
-_SUBPACKAGES = ("blocks", "design", "modem", "ofdm", "relay", "simulation", "studies", "theory")
+_SUBPACKAGES = (
+    "blocks",
+    "design",
+    "modem",
+    "ofdm",
+    "radio",
+    "relay",
+    "simulation",
+    "studies",
+    "theory",
+    "waveforms",
+)
 
 
 def __getattr__(name: str) -> ModuleType:
     if name in _SUBPACKAGES:
         return importlib.import_module(f"{__name__}.{name}")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    moved: ModuleType = _moved.released_attribute(sys.modules[__name__], name)
+    return moved

@@ -117,7 +117,8 @@ def block_definitions():
 def header_names():
     """For each C++ header, the names that it declares in its namespace."""
     declaration = re.compile(
-        r"^(?:(?:enum class|class|struct|using) (\w+)\b(?!::)|[\w\[](?:ecltype\(auto\)|[^(=\n]*?) (\w+)(?:\(| =))",
+        r"^(?:(?:enum class|class|struct|using) (\w+)\b(?!::)"
+        r"|[\w\[](?:ecltype\(auto\)|[^(=\n]*?) (\w+)(?:\(| =))",
         re.MULTILINE,
     )
     return {

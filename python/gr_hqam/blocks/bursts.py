@@ -12,6 +12,7 @@ from gr_hqam.waveforms.modem.demodulator import Demodulator, HeardFrame
 from gr_hqam.waveforms.modem.mode import SYMBOL
 from gr_hqam.waveforms.modem.modulator import Modulator
 
+LENGTH_TAG = "packet_len"
 FRAMES_PER_BURST = 16
 # Silence at each end of a burst, while the transmitter switches on and its filters empty.
 PADDING = SYMBOL
@@ -84,6 +85,3 @@ class StreamReader:
             for k, part in parts
             for frame in self.demodulator.feed(part, last=k < len(breaks))
         ]
-
-
-LENGTH_TAG = "packet_len"
