@@ -30,5 +30,6 @@ install(DIRECTORY grc/ DESTINATION ${HQAM_GRC_DIR})
 install(DIRECTORY apps/ DESTINATION ${HQAM_EXAMPLES_DIR} FILES_MATCHING PATTERN "*.grc")
 
 if(NOT SKBUILD)
+  include(cmake/QaTests.cmake)
   include(cmake/DebianPackage.cmake)
 endif()

@@ -11,6 +11,9 @@ endforeach()
 target_compile_definitions(_kernels PRIVATE HQAM_VERSION="${PROJECT_VERSION}"
                                             HQAM_PYBIND11_VERSION="${pybind11_VERSION}")
 
+# GNU Radio's own __init__.py finds this folder anywhere on sys.path, so none is installed above it.
+install(FILES hqam/__init__.py DESTINATION ${HQAM_GNURADIO_DIR})
+
 if(NOT SKBUILD)
   install(DIRECTORY gr_hqam/ DESTINATION ${HQAM_PACKAGE_DIR} PATTERN __pycache__ EXCLUDE)
   configure_file(${PROJECT_SOURCE_DIR}/apps/hqam.in hqam @ONLY)
