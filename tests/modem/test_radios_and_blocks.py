@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pmt
 import pytest
-from gnuradio import blocks, gr, soapy, uhd
+from gnuradio import gr, soapy, uhd
 
 from gr_hqam import modem
 from gr_hqam.waveforms.modem.mode import Mode
@@ -148,46 +148,6 @@ def test_a_missing_device_gives_one_line(files, monkeypatch):
         "rx --from uhd: --freq 915M --base a2"
     )
     assert not Path("a2").exists()
-
-
-def test_pdus_cross_the_two_blocks(rng):
-    messages = {
-        "base": [rng.bytes(size) for size in (1, 1339, 4000)],
-        "refinement": [rng.bytes(50)],
-    }
-    graph, transmitter, receiver = (
-        gr.top_block(),
-        modem.modem_transmitter(),
-        modem.modem_receiver(sample_rate=2e6),
-    )
-    graph.connect(transmitter, blocks.rotator_cc(0.1), receiver)
-    stores = {port: blocks.message_debug() for port in (*messages, "statistics", "symbols")}
-    for port, store in stores.items():
-        graph.msg_connect(receiver, port, store, "store")
-    graph.start()
-    try:
-        transmitter._post(pmt.intern("base"), pmt.intern("not a PDU"))
-        for layer, queue in messages.items():
-            for message in queue:
-                transmitter._post(
-                    pmt.intern(layer),
-                    pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(message), list(message))),
-                )
-        while any(stores[layer].num_messages() < len(queue) for layer, queue in messages.items()):
-            time.sleep(0.01)
-    finally:
-        graph.stop()
-        graph.wait()
-    for layer, queue in messages.items():
-        assert [
-            bytes(pmt.u8vector_elements(pmt.cdr(stores[layer].get_message(k))))
-            for k in range(len(queue))
-        ] == queue
-    statistics = pmt.to_python(stores["statistics"].get_message(0))
-    assert statistics["frequency_offset_hz"] == pytest.approx(0.1 / (2 * np.pi) * 2e6, abs=5)
-    assert receiver.statistic("base_good") == 5
-    symbols = np.array(pmt.c32vector_elements(pmt.cdr(stores["symbols"].get_message(0))))
-    assert np.median(abs(symbols[:, None] - Mode().frame.constellation.points).min(axis=1)) < 0.02
 
 
 def test_a_message_with_a_lost_packet_is_dropped_whole(rng):

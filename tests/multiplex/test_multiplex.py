@@ -1,15 +1,12 @@
 import itertools
-import warnings
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
 import gr_hqam as hq
-from gr_hqam.multiplex.geometry import SCHEMES
 from gr_hqam.multiplex.multiplex import OrderWarning
 from support import oracles
-from support.flowgraphs import run_block
 
 Q = oracles.gaussian_tail
 
@@ -93,36 +90,6 @@ def test_classes_out_of_order_are_reported():
     assert_allclose(rates[:2], [0.0913, 0.0717], atol=1e-4)
     with pytest.warns(OrderWarning, match="class 2 has a smaller gap"):
         hq.Multiplex([[4, 1], [2, 0.5]])
-
-
-@pytest.mark.parametrize("scheme", SCHEMES)
-@pytest.mark.parametrize(
-    ("rows", "columns", "level_bits"), [(2, 32, None), (1, 2, None), (5, 2, None), (2, 4, (1, 2))]
-)
-def test_the_blocks_give_each_class_its_exact_rate(rng, scheme, rows, columns, level_bits):
-    multiplex = hq.Multiplex(ordered_gaps(rng, rows, columns), scheme, level_bits, class_bytes=3)
-    frames, snr_db = 400, 4 * rows
-    data = hq.random_bytes(frames * multiplex.frame_bytes, 1)
-    [x] = run_block(hq.blocks.multiplex_mapper(multiplex), [data], [np.complex64])
-    assert 10 * np.log10(np.max(abs(x) ** 2)) == pytest.approx(multiplex.papr_db, abs=1e-4)
-    assert np.mean(abs(x) ** 2) == pytest.approx(1, abs=0.03)
-    z = (x + oracles.complex_normal(rng, x.size) * 10 ** (-snr_db / 20)).astype("F")
-    [received] = run_block(hq.blocks.multiplex_demapper(multiplex), [z], [np.uint8])
-    [llrs] = run_block(
-        hq.blocks.multiplex_demapper(multiplex, "maxlog"),
-        [z, np.full(z.size, 3 + 3j, "F")],
-        [np.float32],
-    )
-    assert_array_equal(np.packbits(llrs > 0), received)
-
-    sizes = 24 * np.repeat(multiplex.level_bits, columns)
-    wrong = np.add.reduceat(
-        np.unpackbits(data ^ received).reshape(frames, -1).sum(axis=0), np.cumsum(sizes) - sizes
-    )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", OrderWarning)
-        expected = multiplex.ber(snr_db) * sizes * frames
-    assert (abs(wrong - expected) < 4.5 * np.sqrt(expected) + 2).all()
 
 
 @pytest.mark.parametrize(

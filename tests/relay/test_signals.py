@@ -1,20 +1,17 @@
-"""The flowgraph, the simulator and the formulas agree."""
+"""The simulator and the formulas agree."""
 
 import numpy as np
 import pytest
-from gnuradio import blocks, gr
 from numpy.testing import assert_array_equal
 
 import gr_hqam as hq
 from gr_hqam import relay
-from gr_hqam.blocks.ready_made import connect_ports
 from gr_hqam.core.randomness import random_bits
 from gr_hqam.relay import Network, signals
 from gr_hqam.relay.fading import reported_gains
 from gr_hqam.simulation import Run, ber_relay
 from gr_hqam.simulation.relay import RelayTrial
 from support.agreement import assert_agrees
-from support.flowgraphs import sink, source
 
 NETWORKS = [
     Network("direct", "mo", "G4"),
@@ -53,46 +50,6 @@ def test_the_simulator_agrees_with_the_average_over_fading(network):
     [point] = ber_relay(network, 10, run=Run(0.12))["points"]
     for layer, expected in relay.average_ber(network, 10).items():
         assert_agrees(point["layers"][layer], expected)
-
-
-@pytest.mark.parametrize(
-    "network", [*NETWORKS, Network(code="turbo"), Network("af", code="turbo")], ids=name
-)
-def test_the_flowgraph_equals_the_simulator(network):
-    count, snr_db = 70, 9
-    sent = {
-        layer: random_bits(count, network.data_bits, 1, k)
-        for k, layer in enumerate(("base", "refinement"))
-    }
-    graph, controller = gr.top_block(), hq.blocks.relay_controller(network, snr_db)
-    gains, power = hq.blocks.relay_reports(network, 4), blocks.multiply_cc()
-    for port, feed in enumerate([*(source(bits.ravel()) for bits in sent.values()), gains]):
-        graph.connect(feed, (controller, port))
-    graph.connect(controller, hq.blocks.label_mapper(hq.Constellation(16)), power)
-    graph.connect((controller, 1), (power, 1))
-
-    def hop(sender, link):
-        graph.connect(sender, block := hq.blocks.relay_hop(network, link, 4))
-        return block
-
-    direct, ends = [hop(power, "su1"), hop(power, "su2")], [sink("B"), sink("B")]
-    if network.scheme != "direct":
-        helper = (hq.blocks.af_relay if network.scheme == "af" else hq.blocks.df_relay)(network)
-        connect_ports(graph, direct[1] if network.scheme == "user" else hop(power, "sr"), helper, 2)
-    for user in (1, 2):
-        combiner = hq.blocks.relay_combiner(network)
-        connect_ports(graph, direct[user - 1], combiner, 2)
-        if network.hears_relay(user):
-            second = hop(helper, f"ru{user}")
-            graph.connect((second, 0), (combiner, 2))
-            graph.connect((second, 1), (combiner, 3))
-        graph.connect(combiner, hq.blocks.relay_decoder(network, user), ends[user - 1])
-    graph.run()
-    for end, (layer, expected) in zip(
-        ends, RelayTrial(network, snr_db, 4).receive(sent, 0).items(), strict=True
-    ):
-        # The reports cross the flowgraph in single precision, which can move a choice a little.
-        assert np.sum(end.data() != expected.ravel()) < 0.03 * np.sum(expected != sent[layer])
 
 
 def test_the_relay_is_silent_when_a_crc_fails():

@@ -1,8 +1,27 @@
 """Runs blocks between vector sources and sinks."""
 
+import time
+
 import numpy as np
 import pmt
 from gnuradio import blocks, gr
+from numpy.testing import assert_array_equal
+
+from support.oracles import complex_normal
+
+# Pairs of a stream's length and the most items in one call: empty, odd, and longer than a buffer.
+STREAMS = [
+    (0, None),
+    (1, None),
+    (2, 1),
+    (3, 37),
+    (7, 1),
+    (38, 37),
+    (40, None),
+    (9001, None),
+    (9001, 37),
+    (9001, 1),
+]
 
 _SUFFIXES = {"complex64": "c", "float32": "f", "uint8": "b", "uint16": "s"}
 
@@ -48,3 +67,23 @@ def run_block(block, inputs, dtypes, chunk=None):
     """The block's outputs as arrays. `chunk` limits the items in one call."""
     sinks = run_chain([(block, len(inputs))], inputs, dtypes, chunk)
     return [np.array(end.data(), dtype) for end, dtype in zip(sinks, dtypes, strict=True)]
+
+
+def assert_outputs(block, inputs, expected, chunk=None):
+    """Connects one output for each expected array, and compares them exactly."""
+    outputs = run_block(block, inputs, [wanted.dtype for wanted in expected], chunk)
+    for output, wanted in zip(outputs, expected, strict=True):
+        assert_array_equal(output, wanted.ravel())
+
+
+def random_samples(*shape):
+    """Complex Gaussian samples, seeded by their shape."""
+    return complex_normal(np.random.default_rng(shape), *shape).astype(np.complex64)
+
+
+def wait_until(condition, seconds=120):
+    """Waits for a running flowgraph to make `condition()` true."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, f"the flowgraph did not get there in {seconds} s"
+        time.sleep(0.002)
