@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """The fading channel puts out the received samples y, and the gains h that it applied."""
 
+import inspect
 import itertools
 import sys
 from pathlib import Path
@@ -40,6 +41,10 @@ class qa_fading_channel(gr_unittest.TestCase):
                     hqam.fading_channel(**settings), x, [*y, *itertools.chain(*h)], chunk
                 )
                 assert_outputs(hqam.fading_channel(**settings), x, y, chunk)
+
+    def test_the_block_takes_the_arguments_of_the_numpy_channel(self):
+        block, channel = inspect.signature(hqam.fading_channel), inspect.signature(hqam.Channel)
+        self.assertEqual(list(block.parameters.values()), list(channel.parameters.values()))
 
     def test_the_delay_line_is_kept_between_calls(self):
         settings = {"delays": [0, 1, 40], "doppler": 0.01, "tx": 2}

@@ -1,4 +1,7 @@
-"""Blocks whose work is a Python function of whole frames. They treat tags and tails as all do."""
+"""Makes a block out of a Python function of whole frames.
+
+Such a block moves tags, and fills up the end of a stream, in the same way as the C++ blocks.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -14,12 +17,19 @@ Work = Callable[[Arrays, Arrays, list[Any]], list[Any] | None]
 
 
 class Port(NamedTuple):
+    """What one input or output of a `framed_block` carries.
+
+    Attributes:
+        dtype: The NumPy type of its values.
+        shape: The shape of the values of one frame.
+        tagged: Whether tags pass through this port.
+        vector: The number of values in one stream item.
+    """
+
     dtype: type
     shape: tuple[int, ...]
-    """Of one frame."""
     tagged: bool = True
     vector: int = 1
-    """The values in one stream item."""
 
 
 def framed_block(
@@ -32,13 +42,25 @@ def framed_block(
     extends: bool = False,
     batch: int = 1,
 ) -> _blocks.python_block:
-    """Calls work(inputs, outputs, tags) with an array for each connected port, a frame to a row.
+    """Makes a block that calls `work` on whole frames. Zeros fill up the last frame.
 
-    A tag's offset is its frame, and `work` may return tags to add. Zeros fill up a last frame;
-    with `extends`, an input that ends early goes on as zeros. Buffers hold `batch` frames.
+    Args:
+        name: The block's name.
+        inputs: The input ports, in order.
+        outputs: The output ports, in order.
+        work: It is called as ``work(inputs, outputs, tags)``, with an array for each connected port
+            that has a row for each frame, and must fill the outputs. A tag's offset is its row. It
+            may return more tags to add.
+        optional_inputs: How many of the last inputs may be left unconnected.
+        optional_outputs: How many of the last outputs may be left unconnected.
+        extends: Whether an input that ends before the others goes on as zeros.
+        batch: The number of frames that the block's buffers should hold.
+
+    Returns:
+        The block.
     """
 
-    def described(ports: Sequence[Port]) -> list[tuple[int, int, bool]]:
+    def port_specs(ports: Sequence[Port]) -> list[tuple[int, int, bool]]:
         return [
             (
                 np.dtype(port.dtype).itemsize * port.vector,
@@ -48,17 +70,17 @@ def framed_block(
             for port in ports
         ]
 
-    def typed(buffers: Arrays, ports: Sequence[Port]) -> Arrays:
+    def as_frames(buffers: Arrays, ports: Sequence[Port]) -> Arrays:
         pairs = zip(buffers, ports, strict=False)
         return [buffer.view(port.dtype).reshape(-1, *port.shape) for buffer, port in pairs]
 
     def call(sources: Arrays, targets: Arrays, tags: list[Any]) -> list[Any] | None:
-        return work(typed(sources, inputs), typed(targets, outputs), tags)
+        return work(as_frames(sources, inputs), as_frames(targets, outputs), tags)
 
     return _blocks.python_block(
         name,
-        described(inputs),
-        described(outputs),
+        port_specs(inputs),
+        port_specs(outputs),
         optional_inputs,
         optional_outputs,
         extends,

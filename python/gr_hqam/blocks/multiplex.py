@@ -1,4 +1,7 @@
-"""A Multiplex as blocks. One port carries all classes, frame by frame, the most important first."""
+"""The blocks of a `Multiplex`.
+
+One port carries all the classes, frame by frame, with the most important class first in each.
+"""
 
 from typing import Any
 
@@ -12,27 +15,65 @@ from gr_hqam.detection.detectors import LLR_METHODS
 from gr_hqam.multiplex.multiplex import Multiplex, checked_multiplex
 
 
-def _batch(multiplex: Multiplex) -> int:
+def _frames_per_batch(multiplex: Multiplex) -> int:
     return max((1 << 16) // multiplex.frame_symbols, 1)
 
 
 def multiplex_mapper(multiplex: Multiplex) -> _blocks.python_block:
-    """In: bytes. Out: symbols. Zeros fill up a last frame."""
+    """Maps frames of many classes of data to symbols. Zeros fill up the last frame.
+
+    Args:
+        multiplex: The classes, and the protection of each.
+
+    Returns:
+        A block that takes bytes and puts out complex symbols. A frame is `multiplex.frame_bytes`
+        bytes, and becomes `multiplex.frame_symbols` symbols.
+
+    >>> from gnuradio import blocks, gr, hqam
+    >>> block = hqam.multiplex_mapper(hqam.Multiplex([[8, 6], [4, 1]], class_bytes=1))
+    >>> tb, symbols = gr.top_block(), blocks.vector_sink_c()
+    >>> tb.connect(blocks.vector_source_b(list(b"abcd")), block, symbols)
+    >>> tb.run()
+    >>> len(symbols.data())
+    8
+    """
     data = Port(np.uint8, (checked_multiplex(multiplex).frame_bytes,))
 
     def work(inputs: Arrays, outputs: Arrays, _: list[Any]) -> None:
         outputs[0].ravel()[:] = multiplex.modulate(inputs[0])
 
     symbols = Port(np.complex64, (multiplex.frame_symbols,))
-    return framed_block("multiplex_mapper", [data], [symbols], work, batch=_batch(multiplex))
+    return framed_block(
+        "multiplex_mapper",
+        inputs=[data],
+        outputs=[symbols],
+        work=work,
+        batch=_frames_per_batch(multiplex),
+    )
 
 
 def multiplex_demapper(
     multiplex: Multiplex, method: str = "ml", snr_db: float = 20.0
 ) -> _blocks.python_block:
-    """In: z, and optionally w. Out: bytes if `method` is "ml", or LLRs if "exact" or "maxlog".
+    """Recovers the frames that a `multiplex_mapper` sent.
 
-    `snr_db` sets the noise level only while w is not connected.
+    Args:
+        multiplex: The mapper's multiplex.
+        method: "ml" gives bytes. "exact" or "maxlog" gives a log-likelihood ratio for each bit.
+        snr_db: Es/N0 in dB. It sets the noise level only while w is not connected.
+
+    Returns:
+        A block that takes the equalised symbols z and optionally their weights w, and puts out
+        bytes or floats.
+
+    >>> from gnuradio import blocks, gr, hqam
+    >>> multiplex = hqam.Multiplex([[8, 6], [4, 1]], class_bytes=1)
+    >>> chain = hqam.multiplex_mapper(multiplex), hqam.multiplex_demapper(multiplex)
+    >>> tb, received = gr.top_block(), blocks.vector_sink_b()
+    >>> tb.connect(blocks.vector_source_b(list(b"abcd")), *chain, received)
+    >>> tb.run()
+    >>> bytes(received.data())
+    b'abcd'
     """
     soft = as_choice("method", method, ("ml", *LLR_METHODS)) != "ml"
     weight = 1 / noise_variance(as_float("snr_db", snr_db))
@@ -49,9 +90,9 @@ def multiplex_demapper(
     )
     return framed_block(
         "multiplex_demapper",
-        [symbols] * 2,
-        [data],
-        work,
+        inputs=[symbols] * 2,
+        outputs=[data],
+        work=work,
         optional_inputs=1,
-        batch=_batch(multiplex),
+        batch=_frames_per_batch(multiplex),
     )

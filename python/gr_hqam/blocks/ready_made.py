@@ -18,6 +18,7 @@ COMPLEX = gr.sizeof_gr_complex
 
 
 def io_signature_of(sizes: Sequence[int]) -> Any:
+    """The signature of a block that has one port for each of these item sizes, in bytes."""
     return gr.io_signature.makev(len(sizes), len(sizes), list(sizes))
 
 
@@ -28,11 +29,29 @@ def connect_ports(graph: Any, source: Any, sink: Any, count: int) -> None:
 
 
 class transmitter(gr.hier_block2):
-    """In: base, refinement. Out: one stream per antenna. Mapper, SSD interleaver and Alamouti.
+    """A whole transmitter: the mapper, the SSD interleaver and, for two antennas, Alamouti's code.
 
-    `interleaver` "auto" is "swap" if the constellation is rotated when the block is made, and
-    "none" if not. `depth` 0 means `tx`: a pair, or a block of four. Zeros fill up the shorter
-    layer and the last block, so the receiver can put out a few more bytes than went in.
+    It takes the base and the refinement as bytes, and puts out complex samples for each antenna.
+    Zeros fill up the shorter layer and the last block, so the receiver can put out a few more bytes
+    than went in.
+
+    Args:
+        constellation: The points, and how many bits of each belong to each layer.
+        tx: The number of transmit antennas, 1 or 2.
+        interleaver: The scheme for signal space diversity (SSD): "swap", "cyclic" or "none". "auto"
+            is "swap" if the constellation is rotated when the block is made, and "none" if not.
+        depth: The depth of the `Interleaver`, in symbols. 0 means `tx`, with which "swap" works on
+            a pair of symbols for one antenna, and on a block of four for two.
+        packed: Whether a byte holds eight bits, most significant first, or only one.
+
+    >>> from gnuradio import blocks, gr, hqam
+    >>> block = hqam.transmitter(hqam.Constellation(16, alpha=2, angle=21.8))
+    >>> tb, samples = gr.top_block(), blocks.vector_sink_c()
+    >>> tb.connect(blocks.vector_source_b(list(b"base")), block, samples)
+    >>> tb.connect(blocks.vector_source_b(list(b"more")), (block, 1))
+    >>> tb.run()
+    >>> len(samples.data())
+    16
     """
 
     def __init__(
@@ -63,14 +82,48 @@ class transmitter(gr.hier_block2):
             enlarge_buffers(block, block.output_signature().max_streams(), BUFFER_ITEMS)
 
     def set_constellation(self, constellation: Constellation) -> None:
+        """Changes alpha or the angle, also while the flowgraph runs.
+
+        Args:
+            constellation: The new points. Each layer must keep its number of bits.
+
+        >>> block = transmitter(Constellation(16, alpha=2))
+        >>> block.set_constellation(Constellation(16, alpha=4))
+        """
         self._mapper.set_constellation(checked_constellation(constellation))
 
 
 class receiver(gr.hier_block2):
-    """In: `rx` streams y, then `tx` gains for each. Out: base, refinement, and z if `symbols`.
+    """A whole receiver, which undoes a `transmitter` that has the same settings.
 
-    It undoes a `transmitter` with the same settings. `detector` "ml", "two-stage" or "exhaustive"
-    gives bytes; "exact" or "maxlog" gives LLRs times `scale`.
+    It takes what `fading_channel` puts out: the samples y of each receive antenna, and then `tx`
+    gains h for each. It puts out the base and the refinement, as bytes or as float log-likelihood
+    ratios (LLRs).
+
+    Args:
+        constellation: The transmitter's constellation.
+        tx: The number of transmit antennas, 1 or 2.
+        rx: The number of receive antennas, 1 to 16.
+        snr_db: Es/N0 at each receive antenna, in dB. Only LLRs depend on it.
+        interleaver: The transmitter's interleaver: "auto", "swap", "cyclic" or "none".
+        depth: The transmitter's interleaver depth, in symbols. 0 means `tx`.
+        packed: Whether an output byte holds eight bits, most significant first, or only one.
+        detector: "ml", "two-stage" or "exhaustive" gives bytes. "exact" or "maxlog" gives LLRs.
+        scale: A factor on the LLRs.
+        symbols: Whether one more output gives the equalised symbols, for a constellation plot.
+
+    >>> from gnuradio import blocks, gr, hqam
+    >>> c = hqam.Constellation(16, alpha=2)
+    >>> x = blocks.vector_source_c(hqam.map_layers(c, b"base", b"more").tolist())
+    >>> channel, block = hqam.fading_channel(snr_db=50), hqam.receiver(c)
+    >>> tb, layers = gr.top_block(), [blocks.vector_sink_b(), blocks.vector_sink_b()]
+    >>> tb.connect(x, channel)
+    >>> for port in range(2):
+    ...     tb.connect((channel, port), (block, port))
+    ...     tb.connect((block, port), layers[port])
+    >>> tb.run()
+    >>> [bytes(layer.data()) for layer in layers]
+    [b'base', b'more']
     """
 
     def __init__(
@@ -99,7 +152,7 @@ class receiver(gr.hier_block2):
         self._detector: _blocks.weighted_block
         splitter: _blocks.constellation_block
         if soft:
-            self._detector = stages.llr_demapper(constellation, detector, scale)
+            self._detector = stages.llr_demapper(constellation, method=detector, scale=scale)
             splitter = stages.llr_splitter(constellation)
         else:
             self._detector = _blocks.detector(constellation, detector)
@@ -118,7 +171,22 @@ class receiver(gr.hier_block2):
             self.connect((equalised, 0), (self, layers))
 
     def set_constellation(self, constellation: Constellation) -> None:
+        """Changes alpha or the angle, also while the flowgraph runs.
+
+        Args:
+            constellation: The new points. Each layer must keep its number of bits.
+
+        >>> block = receiver(Constellation(16, alpha=2))
+        >>> block.set_constellation(Constellation(16, alpha=4))
+        """
         self._detector.set_constellation(checked_constellation(constellation))
 
     def set_snr_db(self, snr_db: float) -> None:
+        """Changes the noise level that the LLRs assume, also while the flowgraph runs.
+
+        Args:
+            snr_db: Es/N0 at each receive antenna, in dB.
+
+        >>> receiver(Constellation(16), detector="exact").set_snr_db(12)
+        """
         self._combiner.set_snr_db(as_float("snr_db", snr_db))

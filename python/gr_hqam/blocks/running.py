@@ -15,6 +15,7 @@ BUFFER_ITEMS = 1 << 15
 
 
 def enlarge_buffers(block: Any, ports: int, items: int) -> None:
+    """Asks for at least `items` items in the buffer of each of the first `ports` outputs."""
     for port in range(ports):  # The call for all ports at once prints a message.
         block.set_min_output_buffer(port, items)
 
@@ -29,10 +30,12 @@ class Flowgraph(gr.top_block):
         self._callbacks: list[_Callback] = []
 
     def source(self, dtype: Any, fill: Callable[[NDArray[Any]], int]) -> Any:
-        """`fill` writes into a buffer and says how many items it wrote; none ends the stream."""
+        """Makes a source. `fill` writes into a buffer and returns the count; 0 ends the stream."""
         return self._add([], [dtype], lambda _, outputs: fill(outputs[0]) or WORK_DONE)
 
     def sink(self, dtype: Any, take: Callable[[NDArray[Any]], None]) -> Any:
+        """Makes a sink that passes each stretch of its input to `take`."""
+
         def work(inputs: list[NDArray[Any]], _: list[NDArray[Any]]) -> int:
             take(inputs[0])
             return len(inputs[0])
@@ -40,7 +43,10 @@ class Flowgraph(gr.top_block):
         return self._add([dtype], [], work)
 
     def stage(self, inputs: int, outputs: int, work: Callable[..., int]) -> Any:
-        """A source or a sink of several complex streams. `work` gets the block and its buffers."""
+        """Makes a source or a sink of several complex streams.
+
+        `work` is called with the block and its buffers, and returns the number of items it handled.
+        """
 
         def call(sources: list[NDArray[Any]], targets: list[NDArray[Any]]) -> int:
             return work(block, sources or targets)
@@ -49,7 +55,10 @@ class Flowgraph(gr.top_block):
         return block
 
     def run_to_end(self, until: Callable[[], bool] = lambda: False) -> None:
-        """Unlike `run`, this does not swallow Ctrl-C or an exception in a source or sink."""
+        """Runs until the streams end, or until `until()` is true.
+
+        Unlike `run`, this does not swallow Ctrl-C or an exception in a source or sink.
+        """
         self.start()
         finished = threading.Event()
 
