@@ -1,9 +1,19 @@
 """Hierarchical QAM with diversity, as NumPy functions and as GNU Radio blocks.
 
+One signal carries two layers of bits: a well protected base, and a refinement. The functions here
+are the stages of a link, from bits to symbols, through a channel, and back. Every combiner returns
+equalised symbols z with their weights w, and every detector takes them.
+
+The subpackages load when they are first used: `blocks` has the GNU Radio blocks, `modem` sends
+files, `simulation` and `theory` give error rates, `design` optimises a link, and `ofdm` and `relay`
+have the coded OFDM frame and the relay network.
+
 >>> import gr_hqam as hq
 >>> c = hq.Constellation(order=16, alpha=2.0, angle=21.8)
->>> hq.detect(c, c.points[[3, 12]], 100.0)
-array([ 3, 12], dtype=uint8)
+>>> y, h = hq.Channel(snr_db=30, rx=2).send(hq.map_layers(c, b"base", b"more"))
+>>> z, w = hq.mrc_combine(y, h, snr_db=30)
+>>> [bytes(layer) for layer in hq.split_layers(c, hq.detect(c, z, w))]
+[b'base', b'more']
 """
 
 import importlib
@@ -15,7 +25,6 @@ from gr_hqam import _moved
 _moved.install()
 
 try:
-    from gr_hqam._kernels import set_simd_target, simd_target, simd_targets
     from gr_hqam._kernels import version as __version__
 except ImportError as error:
     raise ImportError(
@@ -29,6 +38,7 @@ from gr_hqam.channel.profiles import delay_profile
 from gr_hqam.coding.code import Code
 from gr_hqam.core.randomness import random_bytes, random_gaussian, random_permutation
 from gr_hqam.core.results import Snrs
+from gr_hqam.core.simd import set_simd_target, simd_target, simd_targets
 from gr_hqam.detection.counting import count_errors
 from gr_hqam.detection.detectors import detect, llr
 from gr_hqam.diversity.antennas import alamouti_combine, alamouti_encode, mrc_combine

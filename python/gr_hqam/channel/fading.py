@@ -1,4 +1,4 @@
-"""The fading channel."""
+"""A channel with fading, echoes and Gaussian noise, between any of the antennas."""
 
 from collections.abc import Sequence
 
@@ -22,26 +22,36 @@ FADINGS = ("none", "nakagami", "rician", "cascaded")
 
 
 class Channel(_kernels.Channel):
-    """Fading and noise between `tx` (1 or 2) and `rx` (1 to 16) antennas.
+    """Fading and Gaussian noise between transmit and receive antennas.
 
-    Every path has mean power 1, and `snr_db` is Es/N0 per receive antenna. `fading` is one of:
+    Every path from one antenna to another has a mean power of 1, and fades independently.
 
-    - "none": every gain is 1.
-    - "nakagami": the power is gamma with shape `m` >= 0.5; 1 is Rayleigh fading.
-    - "rician": `k_factor` is the direct power over the scattered power.
-    - "cascaded": the product of `stages` Nakagami gains.
+    Args:
+        snr_db: Es/N0 at each receive antenna, in dB, for a total sent energy of 1.
+        m: The Nakagami shape, 0.5 or more. 1 is Rayleigh fading, and more is milder.
+        seed: It selects the gains and the noise. 0 is an ordinary seed.
+        tx: The number of transmit antennas, 1 or 2.
+        rx: The number of receive antennas, 1 to 16.
+        fading: "nakagami", "rician", "cascaded" for a product of Nakagami gains, or "none" for
+            gains that are all 1.
+        k_factor: For "rician", the direct power divided by the scattered power; not in dB. Only the
+            first tap has a direct part.
+        stages: For "cascaded", the number of gains that are multiplied.
+        block_length: The number of symbols for which a gain is held. 0 means `tx`, which keeps an
+            Alamouti pair together; with several taps and no Doppler it means for ever.
+        doppler: The largest Doppler shift divided by the symbol rate. Above 0, Rayleigh or Rician
+            gains follow Clarke's spectrum. At 0, each block fades independently.
+        delays: The delay of each tap of a path, in whole samples. The taps fade independently.
+        powers_db: The relative mean power of each tap, in dB. They are equal by default, and are
+            scaled to add up to 1. `delay_profile` gives standard ones.
 
-    A gain is held for `block_length` symbols; 0 means `tx`, which keeps an Alamouti pair together.
-    Blocks are independent, unless `doppler` (the largest shift over the symbol rate) makes
-    Rayleigh or Rician gains follow Clarke's spectrum.
+    Attributes:
+        taps: The number of taps in a path.
+        memory: The longest delay, in samples.
 
-    `delays`, in samples, make each path a delay line whose taps fade independently, with the mean
-    powers `powers_db` (equal by default; they are scaled to sum to 1). Without Doppler such a path
-    never changes, unless `block_length` is given. Only its first tap has a Rician direct part.
-
-    >>> y, h = Channel(snr_db=20, rx=2).send([1, 1j, -1])
-    >>> y.shape, h.shape
-    ((2, 3), (2, 1, 3))
+    >>> channel = Channel(snr_db=20, rx=2, delays=[0, 3], powers_db=[0, -6])
+    >>> channel.taps, channel.memory
+    (2, 3)
     """
 
     def __init__(
@@ -59,13 +69,15 @@ class Channel(_kernels.Channel):
         delays: Sequence[float] = (0,),
         powers_db: Sequence[float] | None = None,
     ) -> None:
-        places = [
+        tap_delays = [
             as_int("delays", delay) for delay in as_vector("delays", as_reals("delays", delays))
         ]
-        levels = np.zeros(len(places)) if powers_db is None else as_reals("powers_db", powers_db)
-        if levels.shape != (len(places),) or not np.all(np.abs(levels) <= 300):
+        levels = (
+            np.zeros(len(tap_delays)) if powers_db is None else as_reals("powers_db", powers_db)
+        )
+        if levels.shape != (len(tap_delays),) or not np.all(np.abs(levels) <= 300):
             raise ValueError(
-                f"powers_db must be {len(places)} numbers within 300 dB (got {powers_db})"
+                f"powers_db must be {len(tap_delays)} numbers within 300 dB (got {powers_db})"
             )
         super().__init__(
             as_float("snr_db", snr_db),
@@ -78,18 +90,30 @@ class Channel(_kernels.Channel):
             as_int("stages", stages),
             as_int("block_length", block_length),
             as_float("doppler", doppler),
-            places,
+            tap_delays,
             (10 ** (levels / 10)).tolist(),
         )
 
     def send(
         self, x: ArrayLike, position: int = 0, before: ArrayLike | None = None
     ) -> tuple[Samples, Samples]:
-        """`y` of shape (rx, n) and the gains `h` of shape (rx, tx, n), from `x` of shape (tx, n).
+        """Passes samples through the channel.
 
-        The channel has no state: `position` says where in the stream `x` starts, and the same
-        position gives the same gains and noise. With several taps, `h` is (rx, tx, n, taps), and
-        `before` is what was sent just before `x`; silence by default.
+        The channel keeps no state: the same position always has the same gains and noise.
+
+        Args:
+            x: What is sent, shaped (tx, symbols). For one antenna, one dimension will do.
+            position: The index in the whole stream of the first sample of `x`.
+            before: What was sent just before `x`, with a row for each antenna. Its echoes reach
+                into `y` if there are delays. The default is silence.
+
+        Returns:
+            The received samples y, shaped (rx, symbols), and the gains h, shaped (rx, tx, symbols).
+            With several taps, h is shaped (rx, tx, symbols, taps). Both are complex64.
+
+        >>> y, h = Channel(snr_db=20, rx=2).send([1, 1j, -1])
+        >>> y.shape, h.shape
+        ((2, 3), (2, 1, 3))
         """
         streams = np.atleast_2d(as_samples("x", x))
         if streams.ndim != 2:

@@ -1,4 +1,4 @@
-"""Power-delay profiles."""
+"""Standard power-delay profiles: the delays and the mean powers of a channel's echoes."""
 
 import numpy as np
 
@@ -17,12 +17,22 @@ STANDARD = {
 
 
 def delay_profile(name: str, sample_rate: float) -> dict[str, list[float]]:
-    """A standard profile as a Channel's `delays` and `powers_db`.
+    """Returns a standard multipath profile, as arguments for `Channel` or `fading_channel`.
 
     Each delay is rounded to a whole sample, and taps that then coincide add their powers.
 
-    >>> delay_profile("tu6", 1e6)["delays"]
-    [0, 2, 5]
+    Args:
+        name: "epa", "eva" or "etu" for LTE's pedestrian, vehicular and urban profiles, or "tu6"
+            for COST 207's typical urban profile with six taps.
+        sample_rate: The sample rate in Hz.
+
+    Returns:
+        A dictionary with the `delays` in samples, and their `powers_db`.
+
+    >>> from gr_hqam import Channel
+    >>> profile = delay_profile("tu6", sample_rate=1e6)
+    >>> profile["delays"], Channel(snr_db=20, **profile).taps
+    ([0, 2, 5], 3)
     """
     delays_ns, powers_db = STANDARD[as_choice("profile", name, tuple(STANDARD))]
     if not 0 < as_float("sample_rate", sample_rate) <= 1e10:

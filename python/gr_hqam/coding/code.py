@@ -8,10 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gr_hqam import _kernels
-from gr_hqam.coding.families import (
-    most_data_bits,
-    parse_code_name,
-)
+from gr_hqam.coding.families import max_data_bits, parse_code_name
 from gr_hqam.core.arguments import (
     Bytes,
     Llrs,
@@ -29,30 +26,44 @@ MAX_CODE_BITS = 1 << 22
 
 
 class SoftDecoding(NamedTuple):
+    """What `Code.decode_soft` returns.
+
+    Attributes:
+        bits: The data bits, one to a byte.
+        llrs: The log-likelihood ratio of each data bit. The data bits have no priors, so these
+            are also extrinsic.
+        extrinsics: For each code bit, the ratio that follows from all the other code bits.
+    """
+
     bits: Bytes
     llrs: Llrs
-    """Of the data bits. They have no priors, so these are extrinsic too."""
     extrinsics: Llrs
-    """Of the code bits: what the code and all the other LLRs say about each."""
 
 
 class Code(_kernels.Code):
-    """A code with its puncturing and interleaving. Polynomials are octal, newest bit on top.
+    """A convolutional or turbo code on frames of a fixed size, with puncturing and interleaving.
 
-    `name` is one of:
+    Its name lists octal polynomials, whose top bit taps the newest data bit:
 
-    - ``5,7`` or ``133,171``: feed-forward, with two to four generators.
-    - ``rsc:23,33``: recursive and systematic; the feedback comes first.
-    - ``turbo``: two copies of ``rsc:17,15``. ``turbo:13,15`` names other polynomials.
+    - ``5,7`` or ``133,171`` is a feed-forward code. It can have two to four generators.
+    - ``rsc:23,33`` is a recursive systematic code. The feedback polynomial comes first.
+    - ``turbo`` is two copies of ``rsc:17,15``, and ``turbo:13,15`` names other polynomials.
 
-    ``@3/4`` punctures to 2/3, 3/4, 5/6 or 7/8, and ``@110,101`` with a pattern of your own. A turbo
-    code is ``@1/2``, the default, or ``@1/3``.
+    A suffix such as ``@3/4`` punctures the code to the rate 2/3, 3/4, 5/6 or 7/8. One such as
+    ``@110,101`` gives your own pattern, with a row for each output and a 1 where it is sent. A
+    turbo code is ``@1/2``, the default, or ``@1/3``.
 
-    Give `data_bits` or `code_bits`, or both. `code_bits` alone takes as much data as fits. Bits
-    are repeated to fill what is left. With `interleaver_seed` the code bits go out in a random
-    order. A turbo code's own `permutation` defaults to a fixed random one.
+    Args:
+        name: The polynomials and the rate, as above.
+        data_bits: The number of data bits in a frame. The default is as many as fit in `code_bits`.
+        code_bits: The number of bits that are sent for a frame. If that is more than the code
+            makes, bits are repeated. At least one of the two sizes must be given.
+        interleaver_seed: If it is given, the code bits go out in the random order that it selects.
+        terminated: Whether tail bits bring the encoder back to state 0 at the end of each frame.
+        permutation: For a turbo code, the order in which the second encoder reads the data bits.
+            The default is a fixed random one.
 
-    >>> Code("5,7", 4).encode([1, 0, 1, 1]).reshape(-1, 2).tolist()
+    >>> Code("5,7", data_bits=4).encode([1, 0, 1, 1]).reshape(-1, 2).tolist()
     [[1, 1], [0, 1], [0, 0], [1, 0], [1, 0], [1, 1]]
     """
 
@@ -74,9 +85,9 @@ class Code(_kernels.Code):
         if data_bits is None:
             if code_bits is None:
                 raise ValueError("a code needs data_bits or code_bits")
-            data_bits = most_data_bits(family, int(code_bits), terminated)
+            data_bits = max_data_bits(family, int(code_bits), terminated)
         data_bits = int(data_bits)
-        sent = family.places(data_bits, terminated)
+        sent = family.sent_positions(data_bits, terminated)
         if code_bits is not None:
             if code_bits < sent.size:
                 raise ValueError(
@@ -96,17 +107,32 @@ class Code(_kernels.Code):
 
     @property
     def rate(self) -> float:
-        """The true rate: tails and repeats are charged."""
+        """The data bits divided by all the bits that are sent, including tails and repeats.
+
+        >>> Code("5,7", data_bits=8).rate
+        0.4
+        """
         return self.data_bits / self.code_bits
 
     @property
     def fastest_decoder(self) -> str:
+        """The default method of `decode`: "maxlog" for a turbo code, and "viterbi" for others."""
         return "maxlog" if self.is_turbo else "viterbi"
 
     def encode(self, data: ArrayLike) -> Bytes:
-        """Code bits from data bits, with whole frames along the last axis."""
+        """Encodes whole frames.
+
+        Args:
+            data: Bits, one to an item. The last axis holds one or more frames of `data_bits`.
+
+        Returns:
+            The code bits as uint8. The last axis holds as many frames of `code_bits`.
+
+        >>> Code("133,171", data_bits=100).encode(np.zeros((3, 100), np.uint8)).shape
+        (3, 212)
+        """
         bits = as_unsigned("data", data, 2)
-        return self._encode(_frames("data", bits, self.data_bits)).reshape(
+        return self._encode(_as_frames("data", bits, self.data_bits)).reshape(
             *bits.shape[:-1], bits.shape[-1] // self.data_bits * self.code_bits
         )
 
@@ -117,20 +143,51 @@ class Code(_kernels.Code):
         iterations: int = 4,
         early_stop: bool = True,
     ) -> Bytes:
-        """Data bits from LLRs, with whole frames along the last axis. Pass many, for speed.
+        """Decodes whole frames. It works on several at once, so pass many for speed.
 
-        `method` is "viterbi", or BCJR as "maxlog" or "exact"; by default the fastest. A turbo code
-        takes at most `iterations`, and with `early_stop` a frame ends once its decoders agree.
+        Args:
+            llrs: The log-likelihood ratio ln P(1)/P(0) of each code bit. The last axis holds one or
+                more frames of `code_bits`.
+            method: "viterbi", or the BCJR algorithm as "maxlog" or "exact". The default is
+                `fastest_decoder`.
+            iterations: The largest number of iterations of a turbo decoder, 1 to 100.
+            early_stop: Whether a turbo frame is finished as soon as its two decoders agree.
+
+        Returns:
+            The data bits as uint8. The last axis holds as many frames of `data_bits`.
+
+        >>> code = Code("5,7", data_bits=4)
+        >>> llrs = 4.0 * code.encode([1, 0, 1, 1]) - 2
+        >>> llrs[3] *= -1
+        >>> code.decode(llrs)
+        array([1, 0, 1, 1], dtype=uint8)
         """
-        return self._run(llrs, method or self.fastest_decoder, iterations, early_stop, False).bits
+        method = method or self.fastest_decoder
+        return self._run_decoder(llrs, method, iterations, early_stop, soft=False).bits
 
     def decode_soft(
         self, llrs: ArrayLike, method: str = "exact", iterations: int = 4, early_stop: bool = True
     ) -> SoftDecoding:
-        """As `decode`, with LLRs. Those that go in and come out are clipped at 1e4."""
-        return self._run(llrs, method, iterations, early_stop, True)
+        """Decodes whole frames, and also says how sure each bit is.
 
-    def _run(
+        Args:
+            llrs: The log-likelihood ratio ln P(1)/P(0) of each code bit. The last axis holds one or
+                more frames of `code_bits`.
+            method: "exact" or "maxlog", the two forms of the BCJR algorithm.
+            iterations: The largest number of iterations of a turbo decoder, 1 to 100.
+            early_stop: Whether a turbo frame is finished as soon as its two decoders agree.
+
+        Returns:
+            The data `bits`, their `llrs` in the same shape, and the code bits' `extrinsics` in the
+            shape of the input. The ratios that go in and come out are clipped at 1e4.
+
+        >>> code = Code("5,7", data_bits=2)
+        >>> code.decode_soft(2.0 * code.encode([1, 0]) - 1, "maxlog").llrs
+        array([ 5., -5.], dtype=float32)
+        """
+        return self._run_decoder(llrs, method, iterations, early_stop, soft=True)
+
+    def _run_decoder(
         self, llrs: ArrayLike, method: str, iterations: int, early_stop: bool, soft: bool
     ) -> SoftDecoding:
         values = as_llrs("llrs", llrs)
@@ -140,7 +197,7 @@ class Code(_kernels.Code):
             bool(early_stop),
         )
         bits, data, extrinsics = self._decode(
-            _frames("llrs", values, self.code_bits), *settings, soft
+            _as_frames("llrs", values, self.code_bits), *settings, soft
         )
         shape = (*values.shape[:-1], values.shape[-1] // self.code_bits * self.data_bits)
         if soft:
@@ -155,12 +212,13 @@ class Code(_kernels.Code):
 
 
 def checked_code(code: object) -> Code:
+    """Returns a Code as it is, and refuses anything else."""
     if isinstance(code, Code):
         return code
     raise ValueError(f"code must be a gr_hqam.Code (got {type(code).__name__})")
 
 
-def _frames(name: str, array: NDArray[Scalar], size: int) -> NDArray[Scalar]:
+def _as_frames(name: str, array: NDArray[Scalar], size: int) -> NDArray[Scalar]:
     if array.ndim == 0 or array.shape[-1] % size:
         raise ValueError(f"{name} must hold whole frames of {size} (got shape {array.shape})")
     return array.reshape(-1, size)

@@ -1,4 +1,4 @@
-"""A code's name, such as 133,171@3/4, as polynomials and a puncturing pattern."""
+"""Parses a code's name, such as 133,171@3/4, into polynomials and a puncturing pattern."""
 
 from __future__ import annotations
 
@@ -8,9 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gr_hqam import _kernels
-from gr_hqam.core.arguments import (
-    Indices,
-)
+from gr_hqam.core.arguments import Indices
 
 # For each rate, the steps at which each generator's bit is sent. K = 7 is as in DVB and 802.11.
 _PATTERNS = {
@@ -24,33 +22,41 @@ _NAME = re.compile(r"(?:(rsc|turbo):)?([0-7]{1,3}(?:,[0-7]{1,3})+)(?:@(\d/\d|[01
 
 @dataclass(frozen=True)
 class CodeFamily:
-    """A code of no particular size."""
+    """A code whose frame size has not been chosen yet.
+
+    Attributes:
+        generators: The polynomials of the encoder's outputs.
+        feedback: The feedback polynomial, or 0 for a feed-forward code.
+        turbo: Whether there are two such encoders.
+        pattern: A string for each stream of the unpunctured code, with a 1 at the steps at which it
+            is sent. An encoder's streams are its data and then each generator's output.
+    """
 
     generators: tuple[int, ...]
     feedback: int
     turbo: bool
     pattern: tuple[str, ...]
-    """For each column of the mother code, the steps at which it is sent."""
 
     @property
     def memory(self) -> int:
+        """The number of delay elements in the encoder: the constraint length less one."""
         return _kernels.trellis_memory(self.generators, self.feedback)
 
-    def places(self, data_bits: int, terminated: bool) -> Indices:
-        """Where the sent bits are in the mother codeword, in order of time."""
+    def sent_positions(self, data_bits: int, terminated: bool) -> Indices:
+        """Returns the index in the unpunctured codeword of each bit that is sent, in order."""
         steps = data_bits + self.memory * terminated
         columns, period = len(self.generators) + 1, len(self.pattern[0])
         table = np.array([[mark == "1" for mark in row] for row in self.pattern]).T
         sent = table[np.arange(steps) % period]
         if self.feedback:
-            sent[data_bits:] = (
-                True  # A recursive code's tail depends on the data, so all of it goes.
-            )
+            # A recursive code's tail depends on the data, so none of it is punctured.
+            sent[data_bits:] = True
         step, column = np.nonzero(sent)
         return np.asarray(column // columns * steps * columns + step * columns + column % columns)
 
 
 def parse_code_name(name: str) -> CodeFamily:
+    """Returns the code that a name stands for. `Code` describes the names."""
     spelled = re.sub(r"^turbo(?=@|$)", "turbo:17,15", str(name).replace(" ", "").lower())
     if not (match := _NAME.fullmatch(spelled)):
         raise ValueError(
@@ -62,7 +68,11 @@ def parse_code_name(name: str) -> CodeFamily:
         raise ValueError(f"code must have nonzero polynomials (got {name!r})")
     generators, feedback = (polynomials[1:], polynomials[0]) if kind else (polynomials, 0)
     _kernels.trellis_memory(generators, feedback)
-    pattern = _turbo_pattern(rate) if kind == "turbo" else _pattern(polynomials, bool(kind), rate)
+    pattern = (
+        _turbo_pattern(rate)
+        if kind == "turbo"
+        else _convolutional_pattern(polynomials, bool(kind), rate)
+    )
     if kind == "turbo" and len(generators) != 1:
         raise ValueError(f"code must have two polynomials for a turbo code (got {name!r})")
     data_column = () if kind else ("0" * len(pattern[0]),)
@@ -76,7 +86,9 @@ def _turbo_pattern(rate: str | None) -> tuple[str, ...]:
     return patterns[rate or "1/2"]
 
 
-def _pattern(polynomials: tuple[int, ...], recursive: bool, rate: str | None) -> tuple[str, ...]:
+def _convolutional_pattern(
+    polynomials: tuple[int, ...], recursive: bool, rate: str | None
+) -> tuple[str, ...]:
     outputs = len(polynomials)
     if rate in (None, f"1/{outputs}"):
         return ("1",) * outputs
@@ -99,9 +111,10 @@ def _pattern(polynomials: tuple[int, ...], recursive: bool, rate: str | None) ->
     )
 
 
-def most_data_bits(family: CodeFamily, code_bits: int, terminated: bool) -> int:
+def max_data_bits(family: CodeFamily, code_bits: int, terminated: bool) -> int:
+    """Returns the size of the largest frame whose codeword fits in `code_bits`; at least 1."""
     per_step = "".join(family.pattern).count("1") / len(family.pattern[0])
     data_bits = int(code_bits / per_step) + len(family.pattern[0])
-    while data_bits > 1 and family.places(data_bits, terminated).size > code_bits:
+    while data_bits > 1 and family.sent_positions(data_bits, terminated).size > code_bits:
         data_bits -= 1
     return data_bits

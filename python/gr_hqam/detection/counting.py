@@ -6,23 +6,38 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gr_hqam import _kernels
-from gr_hqam.core.arguments import (
-    as_int,
-    as_unsigned,
-)
+from gr_hqam.core.arguments import as_int, as_unsigned
 
 
 class ErrorCount(NamedTuple):
+    """What `count_errors` returns.
+
+    Attributes:
+        errors: The number of bits that differ.
+        squares: The sum over the groups of the square of each group's errors. It grows when errors
+            come in bursts, and a confidence interval needs it.
+    """
+
     errors: int
     squares: int
-    """The sum, over groups, of the square of each group's errors. It tells how they cluster."""
 
 
 def count_errors(
     sent: ArrayLike, received: ArrayLike, mask: int = 0xFFFF, group: int = 1
 ) -> ErrorCount:
-    """The bits under `mask` in which two streams of labels or bytes differ.
+    """Counts the bits in which two streams of labels or bytes differ.
 
+    Args:
+        sent: Bytes, or an array of whole numbers below 2^16.
+        received: The same as they were received, in the same shape.
+        mask: The bits of each item that count, such as one of a constellation's `layer_masks`.
+        group: The number of consecutive items whose errors may depend on each other, such as the
+            symbols of one fade. It affects only `squares`.
+
+    Returns:
+        The number of `errors`, and `squares`: the sum of the square of each group's errors.
+
+    >>> from gr_hqam import Constellation
     >>> count_errors([0b1100, 0b0000], [0b0001, 0b0100], Constellation(16).layer_masks["base"])
     ErrorCount(errors=3, squares=5)
     """

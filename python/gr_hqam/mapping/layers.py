@@ -1,7 +1,7 @@
-"""Between layers, labels and symbols.
+"""Converts between the bits of the two layers, labels and symbols.
 
-A layer is a stream of bits, most significant first: eight to a byte if `packed`, or else one in
-each byte.
+A layer is a stream of bits. If it is `packed`, each byte holds eight, most significant first.
+Otherwise each byte holds one. A label is all the bits of one symbol.
 """
 
 import numpy as np
@@ -13,7 +13,18 @@ from gr_hqam.mapping.constellation import Constellation, checked_constellation
 
 
 def modulate(constellation: Constellation, labels: ArrayLike) -> Samples:
-    """The rotated point of each label."""
+    """Maps labels to their points.
+
+    Args:
+        constellation: The points, with their rotation.
+        labels: Whole numbers below the constellation's order, in an array of any shape.
+
+    Returns:
+        The symbols as complex64, in the shape of `labels`.
+
+    >>> (modulate(Constellation(16), [0b0000, 0b0111]) * 10**0.5).round(3)
+    array([3.+3.j, 1.-1.j], dtype=complex64)
+    """
     array = as_unsigned("labels", labels, checked_constellation(constellation).order)
     return _kernels.modulate(constellation, array.ravel()).reshape(array.shape)
 
@@ -21,7 +32,16 @@ def modulate(constellation: Constellation, labels: ArrayLike) -> Samples:
 def merge_layers(
     constellation: Constellation, base: ArrayLike, refinement: ArrayLike = (), packed: bool = True
 ) -> Labels:
-    """Labels from the two layers. The one that ends first goes on as zeros.
+    """Joins the bits of the two layers into labels. A layer that ends first goes on as zeros.
+
+    Args:
+        constellation: It says how many bits of a label belong to each layer.
+        base: The base layer, as bytes or as a one-dimensional array of them.
+        refinement: The refinement, in the same form. It must be empty if it has no bits in a label.
+        packed: Whether a byte holds eight bits, most significant first, or only one.
+
+    Returns:
+        One label for each symbol: uint8, or uint16 above 256 points.
 
     >>> merge_layers(Constellation(16), [0b11100100], [0b00000001])
     array([12,  8,  4,  1], dtype=uint8)
@@ -46,14 +66,39 @@ def merge_layers(
 def map_layers(
     constellation: Constellation, base: ArrayLike, refinement: ArrayLike = (), packed: bool = True
 ) -> Samples:
-    """`merge_layers` and then `modulate`."""
+    """Maps the bits of the two layers to symbols. It is `merge_layers` followed by `modulate`.
+
+    Args:
+        constellation: The points, and how many bits of each belong to each layer.
+        base: The base layer, as bytes or as a one-dimensional array of them.
+        refinement: The refinement, in the same form. A layer that ends first goes on as zeros.
+        packed: Whether a byte holds eight bits, most significant first, or only one.
+
+    Returns:
+        The symbols, as a one-dimensional complex64 array.
+
+    >>> (map_layers(Constellation(16), [0, 1], [1, 1], packed=False) * 10**0.5).round(3)
+    array([1.-1.j], dtype=complex64)
+    """
     return modulate(constellation, merge_layers(constellation, base, refinement, packed))
 
 
 def split_layers(
     constellation: Constellation, labels: ArrayLike, packed: bool = True
 ) -> tuple[Bytes, Bytes]:
-    """The base and refinement layers of the labels. Zeros fill up a last packed byte."""
+    """Splits labels into the bits of the two layers. It undoes `merge_layers`.
+
+    Args:
+        constellation: It says how many bits of a label belong to each layer.
+        labels: One label for each symbol, in a one-dimensional array.
+        packed: Whether an output byte holds eight bits, most significant first, or only one.
+
+    Returns:
+        The base and the refinement, as uint8 arrays. Zeros fill up the last packed byte of each.
+
+    >>> split_layers(Constellation(16), [0b0111], packed=False)
+    (array([0, 1], dtype=uint8), array([1, 1], dtype=uint8))
+    """
     array = as_vector(
         "labels", as_unsigned("labels", labels, checked_constellation(constellation).order)
     )
@@ -61,7 +106,18 @@ def split_layers(
 
 
 def split_llrs(constellation: Constellation, llrs: ArrayLike) -> tuple[Llrs, Llrs]:
-    """The base and refinement streams of LLRs, from one row per symbol or a flat stream."""
+    """Splits the log-likelihood ratios (LLRs) of each symbol between the two layers.
+
+    Args:
+        constellation: It says how many bits of a label belong to each layer.
+        llrs: LLRs shaped (symbols, bits), as `llr` returns them, or the same in one dimension.
+
+    Returns:
+        The base's LLRs and the refinement's, as one-dimensional float32 arrays.
+
+    >>> split_llrs(Constellation(16), [[1, 2, 3, 4], [5, 6, 7, 8]])
+    (array([1., 2., 5., 6.], dtype=float32), array([3., 4., 7., 8.], dtype=float32))
+    """
     array = as_llrs("llrs", llrs)
     bits = checked_constellation(constellation).bits
     if array.ndim > 1 and array.shape[-1] != bits:

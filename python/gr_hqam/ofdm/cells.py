@@ -1,7 +1,7 @@
-"""Received cells, and the two directions between them and the symbols.
+"""Turns received cells into symbols given the channel, and into evidence of it given the symbols.
 
-Cells are held as (rx, frames, carriers, time), so that Alamouti pairs are neighbours. A block is
-one cell, or one such pair.
+Cells are shaped (rx, frames, carriers, time), so that the two of an Alamouti pair are neighbours.
+A block is one cell with one transmit antenna, and one such pair with two.
 """
 
 from typing import NamedTuple
@@ -18,16 +18,23 @@ NO_PRIORS = np.empty(0, np.float32)
 
 
 class Belief(NamedTuple):
-    """Of the channel. The last axis has one entry, or one for each block."""
+    """An estimate of the channel. The last axes have one entry for the frame, or one a block.
+
+    Attributes:
+        mean: The gains, shaped (rx, tx, frames, carriers, blocks).
+        variance: The variance of their error, shaped (frames, carriers, blocks).
+    """
 
     mean: Samples
-    """(rx, tx, frames, carriers, blocks)"""
     variance: Floats
-    """(frames, carriers, blocks)"""
 
 
 class Metric(NamedTuple):
-    """The arguments of the kernel that weighs points; see include/hqam/uncertain.h."""
+    """Equalised symbols with their reliability, from which the likelihood of each point follows.
+
+    The fields are the arguments of the kernel `weigh_points`, whose header gives the formula. With
+    only z and w, they are what `gr_hqam.llr` takes.
+    """
 
     z: Samples
     w: Samples
@@ -38,20 +45,28 @@ class Metric(NamedTuple):
 
 
 class Evidence(NamedTuple):
-    """What each block says of the channel."""
+    """What each block of received cells says about the channel.
+
+    Attributes:
+        matched: The expected value of conj(sent) x received, shaped
+            (rx, tx, frames, carriers, blocks).
+        energy: The expected energy that one antenna sent, shaped (frames, carriers, blocks).
+    """
 
     matched: Samples
-    """(rx, tx, frames, carriers, blocks): E conj(sent) x received."""
     energy: Floats
-    """(frames, carriers, blocks): E |sent|^2 on one antenna."""
 
 
 def power_of(samples: Samples) -> Floats:
+    """Returns |x|^2 for each sample, without taking a square root."""
     return np.asarray(samples.real**2 + samples.imag**2)
 
 
 def matched_filter(sent: Samples, received: Samples, tx: int) -> Samples:
-    """Each block's matched filter for each transmit antenna, given the symbols before Alamouti."""
+    """Correlates each received block with what each transmit antenna sent.
+
+    `sent` holds the symbols before Alamouti's code. The result has a second axis for `tx`.
+    """
     if tx == 1:
         return np.asarray(sent.conj() * received)[:, None]
     u1, u2 = sent[..., ::2] * 0.5**0.5, sent[..., 1::2] * 0.5**0.5
@@ -60,40 +75,51 @@ def matched_filter(sent: Samples, received: Samples, tx: int) -> Samples:
 
 
 class Cells:
-    """The data cells of some frames, or only their first few symbols."""
+    """The received data cells of some frames, or of the first few OFDM symbols of each.
+
+    `plain`, `mean_field` and `aware` equalise them, and differ in how they treat the error of the
+    channel estimate. Each takes that estimate and the noise variance, shaped (frames, 1, 1).
+    """
 
     def __init__(self, frame: Frame, samples: Samples) -> None:
         self._frame, self._y = frame, np.ascontiguousarray(samples)
         self._ssd = Interleaver(samples[0, 0].size // 2) if frame.ssd else None
-        # What the other symbols that share a block are expected to put on one antenna.
+        # This is the mean energy, on one antenna, of the other symbols that share a symbol's block.
         others = frame.tx - 1 + 0.5 * bool(frame.ssd)
         self.shared_energy = others * frame.constellation.energy / frame.tx
 
     def plain(self, belief: Belief, noise: Floats) -> Metric:
-        """Takes the estimate for the truth. `noise` is (frames, 1, 1)."""
+        """Equalises as if the channel estimate were exact."""
         z, w = self._combine(belief)
-        return Metric(self._symbols(z), self._symbols(w * (1 / noise)))
+        return Metric(self._deinterleave(z), self._deinterleave(w * (1 / noise)))
 
     def mean_field(self, belief: Belief, noise: Floats) -> Metric:
-        """Charges each point for the estimate's variance times its energy, which shrinks z."""
+        """Adds the estimate's variance times a point's energy to its cost, which shrinks z."""
         z, w = self._combine(belief)
         widened = w.real + len(self._y) * self._per_cell(belief.variance)
-        return Metric(self._symbols(z * (w.real / widened)), self._symbols(widened / noise))
+        return Metric(
+            self._deinterleave(z * (w.real / widened)), self._deinterleave(widened / noise)
+        )
 
     def aware(self, belief: Belief, noise: Floats) -> Metric:
-        """Averages the likelihood over the channel: the estimate's error counts as noise."""
+        """Averages the likelihood over the channel, so that the estimate's error acts as noise."""
         frame, (z, w) = self._frame, self._combine(belief)
         variance = self._per_cell(belief.variance)
         floor = noise + variance * self.shared_energy
         unexplained = self._block_sums(power_of(self._y).sum(axis=0) - w.real * power_of(z))
         misfit = self._per_cell(unexplained.clip(0)) / (2 * frame.tx * floor)
         spread = np.broadcast_to(variance / (frame.tx * floor), z.shape)
-        streams = [self._symbols(stream) for stream in (z, w.real / floor, spread, misfit)]
         return Metric(
-            streams[0], streams[1], streams[2], streams[3], len(self._y) / 2, not self._ssd
+            z=self._deinterleave(z),
+            w=self._deinterleave(w.real / floor),
+            spread=self._deinterleave(spread),
+            misfit=self._deinterleave(misfit),
+            dimensions=len(self._y) / 2,
+            one_cell=not self._ssd,
         )
 
     def evidence(self, metric: Metric, priors: Floats) -> Evidence:
+        """Averages over the points that may have been sent, to learn about the channel."""
         _, means, powers, _ = _kernels.weigh_points(
             self._frame.constellation, *metric, priors, False
         )
@@ -104,15 +130,15 @@ class Cells:
         return Evidence(matched_filter(means.reshape(shape), self._y, tx), energy)
 
     def _combine(self, belief: Belief) -> tuple[Samples, Samples]:
-        """(z, w) at N0 = 1."""
+        """Combines the antennas, and returns z and w for N0 = 1."""
         rx, tx = belief.mean.shape[:2]
         gains = np.repeat(belief.mean, self._y.shape[-1] // belief.mean.shape[-1], axis=-1)
         combine = _kernels.combine_alamouti if tx == 2 else _kernels.combine_mrc
         z, w = combine(self._y.reshape(rx, -1), gains.reshape(rx, tx, -1), 0.0)
         return z.reshape(self._y.shape[1:]), w.reshape(self._y.shape[1:])
 
-    def _symbols(self, cells: Samples | Floats) -> Samples:
-        """In the order of the labels. A real value applies to both axes."""
+    def _deinterleave(self, cells: Samples | Floats) -> Samples:
+        """Puts cells back in the order of the symbols. A real value applies to both axes."""
         both = np.asarray(
             cells if np.iscomplexobj(cells) else cells * np.complex64(1 + 1j), np.complex64
         )

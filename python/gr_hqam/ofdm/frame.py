@@ -1,4 +1,4 @@
-"""A frame of coded cells: its layout, and its transmitter."""
+"""The layout of a frame of coded OFDM cells, and its transmitter."""
 
 from collections.abc import Mapping
 
@@ -17,18 +17,30 @@ MAX_CELLS = 1 << 18
 
 
 def quarter_turns(count: int, stream: int) -> Samples:
-    """Unit-energy QPSK in a fixed random pattern, so that a symbol of pilots has no large peak."""
+    """Returns a fixed random pattern of 1, j, -1 and -j. As pilots, they make no large peak."""
     return np.array([1, 1j, -1, -1j], np.complex64).take(random_bytes(count, 0, stream) & 3)
 
 
 class Frame:
-    """`tx` pilot symbols and then `symbols` data symbols, on `carriers` subcarriers.
+    """The layout of an OFDM frame: one symbol of pilots for each antenna, and then the data.
 
-    Each layer is one codeword, interleaved over the whole frame. `codes` names one Code for all
-    layers, or one for each. Alamouti works on two consecutive symbols of a subcarrier, pilots too,
-    which makes the antennas' pilots orthogonal. With `ssd`, which is on by default for a rotated
-    constellation, Q is sent half the subcarriers away from I. A layer takes as much data as
-    fits, unless `data_bits` says less.
+    Each layer is one codeword, which is interleaved over the whole frame.
+
+    Args:
+        constellation: The points, and how many bits of each belong to each layer.
+        codes: The name of a `Code` for all layers, or a dictionary with a name for each.
+        carriers: The number of subcarriers.
+        symbols: The number of OFDM symbols of data. It must be even with two antennas.
+        tx: The number of transmit antennas, 1 or 2. Alamouti's code works on two consecutive cells
+            of a subcarrier. It codes the pilots too, which makes the antennas' pilots orthogonal.
+        ssd: Whether each symbol's Q is sent half the subcarriers away from its I, for signal space
+            diversity. By default it is if the constellation is rotated.
+        data_bits: The number of data bits in a frame, for each layer that is to carry fewer than
+            fit. The attribute of this name has the number for every layer.
+
+    >>> frame = Frame(Constellation(16, alpha=2), codes="5,7", carriers=64, symbols=10)
+    >>> frame.shape, frame.data_bits
+    ((11, 64), {'base': 638, 'refinement': 638})
     """
 
     def __init__(
@@ -62,7 +74,12 @@ class Frame:
         if not isinstance(names, Mapping) or not set(widths) <= set(names):
             raise ValueError(f"codes must be a name, or one for each of {', '.join(widths)}")
         self.codes = {
-            layer: Code(names[layer], (data_bits or {}).get(layer), width * self.cells, number)
+            layer: Code(
+                names[layer],
+                data_bits=(data_bits or {}).get(layer),
+                code_bits=width * self.cells,
+                interleaver_seed=number,
+            )
             for number, (layer, width) in enumerate(widths.items())
         }
         self.data_bits = {layer: code.data_bits for layer, code in self.codes.items()}
@@ -71,11 +88,22 @@ class Frame:
 
     @property
     def shape(self) -> tuple[int, int]:
-        """The OFDM symbols, pilots included, and the subcarriers."""
+        """The number of OFDM symbols, including the pilots, and the number of subcarriers."""
         return self.tx + self.symbols, self.carriers
 
     def transmit(self, bits: Mapping[str, ArrayLike]) -> Samples:
-        """Cells of shape (frames, tx, *shape), from each layer's bits, a row to a frame."""
+        """Encodes and maps the data of whole frames, and adds the pilots.
+
+        Args:
+            bits: For each layer, its data bits, one to an item, shaped (frames, data_bits[layer]).
+
+        Returns:
+            The cells as complex64, shaped (frames, tx, OFDM symbols, subcarriers).
+
+        >>> frame = Frame(Constellation(4), carriers=64, symbols=10, tx=2)
+        >>> frame.transmit({"base": np.zeros((3, frame.data_bits["base"]), np.uint8)}).shape
+        (3, 2, 12, 64)
+        """
         if set(bits) != set(self.codes):
             raise ValueError(f"bits must have the layers {', '.join(self.codes)}")
         coded = [
@@ -107,6 +135,7 @@ class Frame:
 
 
 def checked_frame(frame: object) -> Frame:
+    """Returns a Frame as it is, and refuses anything else."""
     if isinstance(frame, Frame):
         return frame
     raise ValueError(f"frame must be a gr_hqam.ofdm.Frame (got {type(frame).__name__})")

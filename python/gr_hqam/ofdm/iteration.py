@@ -18,7 +18,7 @@ from gr_hqam.ofdm.prior import DelayPrior, IndependentPrior, Prior
 
 MetricOf = Callable[[Cells, Belief, Floats], Metric]
 
-# Each receiver's metric for demapping, and for learning the channel if it does.
+# Each receiver has one metric for demapping, and a second if it learns the channel from the data.
 METRICS: dict[str, tuple[MetricOf, MetricOf | None]] = {
     "perfect": (Cells.plain, None),
     "pilot": (Cells.plain, None),
@@ -28,24 +28,37 @@ METRICS: dict[str, tuple[MetricOf, MetricOf | None]] = {
     "leave-one-out": (Cells.aware, Cells.aware),
 }
 
-# Relative to the received power. Below this, float32 cannot tell noise from rounding.
+# Below this fraction of the received power, float32 cannot tell noise from rounding.
 _LEAST_NOISE = 1e-6
 _PRIOR_LIMIT = 30
 
 
 class Reception(NamedTuple):
+    """What a `Receiver` found in some frames.
+
+    Attributes:
+        bits: For each layer, the decoded data bits, shaped (frames, data bits).
+        channel: The estimated gains, shaped (frames, rx, tx, carriers).
+        noise_variance: The estimated N0 of each frame, on the scale of the received cells.
+        llrs: For each layer, the log-likelihood ratios of the code bits from the demapper's last
+            pass, shaped (frames, code bits).
+
+    >>> from gr_hqam import Constellation, ofdm
+    >>> frame = ofdm.Frame(Constellation(4), carriers=16, symbols=4)
+    >>> cells = frame.transmit({"base": np.ones((3, frame.data_bits["base"]), np.uint8)})
+    >>> reception = ofdm.Receiver(frame).receive(cells)
+    >>> reception.bits["base"].shape, reception.channel.shape, reception.noise_variance.shape
+    ((3, 62), (3, 1, 1, 16), (3,))
+    """
+
     bits: dict[str, Bytes]
-    """Each layer's data, a row to a frame."""
     channel: Samples
-    """(frames, rx, tx, carriers)"""
     noise_variance: Floats
-    """N0 of each frame."""
     llrs: dict[str, Floats]
-    """Each layer's code bits as the demapper last saw them."""
 
 
 def _normalised(samples: Samples) -> tuple[Samples, Floats]:
-    """Each frame at unit power, and the amplitude that it had."""
+    """Returns the frames scaled to unit power, and the RMS amplitude that each had."""
 
     def amplitudes(values: Samples, dtype: type) -> Floats:
         parts: Floats = (
@@ -64,7 +77,7 @@ def _normalised(samples: Samples) -> tuple[Samples, Floats]:
 
 
 class LoopSettings(Protocol):
-    """What the loop reads of a Receiver."""
+    """The settings of a Receiver that the loop reads."""
 
     @property
     def frame(self) -> Frame: ...
@@ -81,7 +94,7 @@ class LoopSettings(Protocol):
 
 
 class ReceiverLoop:
-    """One batch of frames, scaled to unit power."""
+    """The state of a receiver while it works on one batch of frames, each at unit power."""
 
     def __init__(
         self, receiver: LoopSettings, samples: Samples, channel: Samples | None, noise: Reals | None
@@ -94,54 +107,65 @@ class ReceiverLoop:
         self._pilot_matched = matched_filter(frame.pilots, self._y[..., : frame.tx], frame.tx)[
             ..., 0
         ]
-        self._known = (
+        self._true_channel = (
             None if channel is None else channel.transpose(1, 2, 0, 3) / self._scale[:, None]
         )
 
         if noise is None:
-            self._noise = self._first_noise()
+            self._noise = self._initial_noise()
         else:
             relative = noise / self._scale / self._scale.astype(float)
             self._noise = relative.clip(_LEAST_NOISE, 1).astype(np.float32)[:, None]
-        self._belief = self._from_pilots(self._noise, least_squares=receiver.kind == "pilot")
-        self._shown = self._belief
+        self._belief = self._estimate_from_pilots(
+            self._noise, least_squares=receiver.kind == "pilot"
+        )
+        # The two differ only for "leave-one-out", which hides each block from its own estimate.
+        self._demapper_belief = self._belief
         self._totals = Evidence(self._pilot_matched, np.ones_like(self._noise))
 
     def run(self) -> Reception:
+        """Makes all the passes, and returns the estimates on the scale of the received cells."""
         receiver = self._receiver
         demap_metric, learn_metric = METRICS[receiver.kind]
         fresh = receiver.schedule == "fresh" or receiver.kind == "leave-one-out"
         priors, metric = NO_PRIORS, None
         for remaining in reversed(range(int(receiver.iterations))):
             if metric is None or learn_metric:
-                metric = demap_metric(self._cells, self._shown, self._noise[..., None])
-            llrs, fed = self._demap(metric, priors), priors
+                metric = demap_metric(self._cells, self._demapper_belief, self._noise[..., None])
+            llrs, earlier_priors = self._demap(metric, priors), priors
             bits, priors = self._decode(llrs, soft=bool(remaining or learn_metric))
             if learn_metric:
                 if learn_metric is not demap_metric:
-                    metric = learn_metric(self._cells, self._shown, self._noise[..., None])
-                self._learn(self._cells.evidence(metric, priors if fresh else fed))
+                    metric = learn_metric(
+                        self._cells, self._demapper_belief, self._noise[..., None]
+                    )
+                self._update_estimates(
+                    self._cells.evidence(metric, priors if fresh else earlier_priors)
+                )
         channel = self._belief.mean[..., 0] * self._scale[:, None]
         with np.errstate(over="ignore"):
             noise = self._noise[:, 0] * self._scale * self._scale
         return Reception(bits, channel.transpose(2, 0, 1, 3), noise, llrs)
 
-    def _power(self, noise: Floats) -> Floats:
-        """The mean power of a path: what was received, less the noise."""
+    def _path_power(self, noise: Floats) -> Floats:
+        """Returns the mean power of a path, from the received power less the noise."""
         return np.maximum(1 - noise, 0.05) / self._receiver.frame.constellation.energy
 
-    def _from_pilots(self, noise: Floats, least_squares: bool = False) -> Belief:
-        if self._known is not None:
-            return Belief(self._known[..., None], np.zeros((*self._known.shape[2:], 1), np.float32))
+    def _estimate_from_pilots(self, noise: Floats, least_squares: bool = False) -> Belief:
+        if self._true_channel is not None:
+            return Belief(
+                self._true_channel[..., None],
+                np.zeros((*self._true_channel.shape[2:], 1), np.float32),
+            )
         mean, variance = self._prior.posterior(
-            self._pilot_matched, np.ones_like(noise), noise, self._power(noise)
+            self._pilot_matched, np.ones_like(noise), noise, self._path_power(noise)
         )
         if least_squares and not self._receiver.prior:
             mean = self._pilot_matched
         return Belief(mean[..., None], np.broadcast_to(variance, mean.shape[2:])[..., None])
 
-    def _first_noise(self) -> Floats:
-        """From the pilots if the prior leaves room, or else the likeliest N0 given the data."""
+    def _initial_noise(self) -> Floats:
+        """Estimates N0 from the pilots if the prior allows, or else by the data's likelihood."""
         left = self._prior.noise_left(self._pilot_matched)
         if left is not None:
             return left.clip(_LEAST_NOISE, 1)
@@ -163,11 +187,11 @@ class ReceiverLoop:
         )
 
     def _negative_log_likelihood(self, log_noise: Floats, cells: int) -> Floats:
-        """-ln of the likelihood of about this many data cells of each frame, per cell."""
+        """Returns each frame's mean of -ln p(cell) at this ln N0, over about `cells` cells."""
         frame, noise = self._receiver.frame, np.exp(log_noise)[:, None]
         blocks = max(cells // (frame.carriers * frame.tx), 1)
         sample = self._y[..., frame.tx : frame.tx * (1 + blocks)]
-        belief, part = self._from_pilots(noise), Cells(frame, sample)
+        belief, part = self._estimate_from_pilots(noise), Cells(frame, sample)
         metric = part.aware(belief, noise[..., None])
         costs = _kernels.weigh_points(frame.constellation, *metric, NO_PRIORS, False)[3]
         # The kernel leaves out the likelihood's constant factor, which depends on N0.
@@ -190,7 +214,7 @@ class ReceiverLoop:
         return {layer: values.reshape(-1, code.code_bits) for (layer, code), values in layers}
 
     def _decode(self, llrs: dict[str, Floats], soft: bool) -> tuple[dict[str, Bytes], Floats]:
-        """The data, and if `soft` the priors for the next pass."""
+        """Returns each layer's data bits and, if `soft`, the priors for the next pass."""
         codes, method = self._receiver.frame.codes, self._receiver.method
         if not soft:
             hard_method = method if method == "exact" else None
@@ -207,7 +231,8 @@ class ReceiverLoop:
             -_PRIOR_LIMIT, _PRIOR_LIMIT, out=priors
         )
 
-    def _learn(self, blocks: Evidence) -> None:
+    def _update_estimates(self, blocks: Evidence) -> None:
+        """Updates the estimates of the channel and the noise with what the data cells say."""
         data = Evidence(blocks.matched.sum(axis=-1), blocks.energy.sum(axis=-1))
         now = Evidence(self._pilot_matched + data.matched, 1 + data.energy)
         # As published, the improved receiver adds the same cells to its belief again on every pass.
@@ -218,17 +243,17 @@ class ReceiverLoop:
             else now
         )
         noise = self._noise
-        mean, variance = self._prior.posterior(*self._totals, noise, self._power(noise))
-        self._shown = self._belief = Belief(mean[..., None], variance[..., None])
+        mean, variance = self._prior.posterior(*self._totals, noise, self._path_power(noise))
+        self._demapper_belief = self._belief = Belief(mean[..., None], variance[..., None])
         if self._receiver.kind == "leave-one-out":
             precision = (noise / variance)[..., None]
             without = np.maximum(precision - blocks.energy, 1e-3)
-            self._shown = Belief(
+            self._demapper_belief = Belief(
                 (mean[..., None] * precision - blocks.matched) * (1 / without),
                 noise[..., None] / without,
             )
 
-        # E |y - h s|^2 over the cells, the symbols and the channel.
+        # N0 is the mean of |y - h s|^2 over the cells, the possible symbols and the channel.
         gain = (power_of(mean) + variance) * now.energy - 2 * (mean.conj() * now.matched).real
         cells = len(self._y) * self._y[0, 0].size
         self._noise = (

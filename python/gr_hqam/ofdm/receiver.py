@@ -23,15 +23,29 @@ SCHEDULES = ("listed", "fresh")
 
 @dataclass(frozen=True)
 class Receiver:
-    """Decodes frames without being told the noise level, or the channel unless it is "perfect".
+    """Decodes OFDM frames, and estimates their channel and noise level as it does so.
 
-    - "perfect" is given the channel.
-    - "pilot" trusts the pilots' estimate, and "pilot-aware" allows for its error.
-    - "vbem" and "vbem-improved" refine it from the data, as published. `schedule` "fresh" has them
-      use each pass's decoding at once; "listed" waits a pass, as the published listing does.
-    - "leave-one-out" refines it too, and shows each cell an estimate made without that cell.
+    The kinds of receiver differ in how they learn the channel:
 
-    `method` is "exact" or "maxlog". `prior` says that the channel is a few echoes.
+    - "perfect" is given the true channel.
+    - "pilot" takes the pilots' estimate as exact, and "pilot-aware" allows for its error.
+    - "vbem" and "vbem-improved" refine the estimate from the decoded data. They are Azad and
+      Sadough's variational Bayesian expectation-maximisation (VBEM) receivers, as published.
+    - "leave-one-out" also refines it, and demaps each cell with an estimate that was made without
+      that cell.
+
+    Args:
+        frame: The transmitter's frame.
+        kind: One of the kinds above.
+        iterations: The number of passes of demapping and decoding, 1 to 100.
+        prior: The knowledge that the channel is a few echoes. Without it, each subcarrier's gain
+            is estimated separately.
+        method: "exact" or "maxlog", for the demapper and the decoder.
+        schedule: When the two VBEM receivers use a pass's decoding to refine the channel: "fresh"
+            in the same pass, or "listed" in the next one, as the published listing does.
+
+    >>> from gr_hqam import Constellation
+    >>> receiver = Receiver(Frame(Constellation(16, alpha=2)), kind="pilot-aware", iterations=2)
     """
 
     frame: Frame
@@ -57,10 +71,24 @@ class Receiver:
         channel: ArrayLike | None = None,
         noise_variance: ArrayLike | None = None,
     ) -> Reception:
-        """`cells` is (frames, rx, *frame.shape), at any scale. Any not finite count as 0.
+        """Decodes a batch of frames.
 
-        `channel`, for the "perfect" receiver only, is (frames, rx, tx, carriers). A caller that
-        has measured each frame's `noise_variance` may pass it, as a start.
+        Args:
+            cells: The received cells at any scale, shaped (frames, rx, OFDM symbols, subcarriers).
+                A cell that is not finite counts as 0.
+            channel: The true gains, shaped (frames, rx, tx, carriers). The "perfect" receiver needs
+                them, and the others refuse them.
+            noise_variance: N0 on the scale of `cells`, if it has been measured: one number, or one
+                for each frame. The receiver then starts from it.
+
+        Returns:
+            The data bits of each layer, with the estimates of the channel and the noise.
+
+        >>> from gr_hqam import Constellation
+        >>> frame = Frame(Constellation(4), carriers=16, symbols=4, data_bits={"base": 4})
+        >>> cells = 0.5j * frame.transmit({"base": [[1, 0, 1, 1]]})
+        >>> Receiver(frame).receive(cells).bits
+        {'base': array([[1, 0, 1, 1]], dtype=uint8)}
         """
         samples = as_samples("cells", cells)
         if samples.shape[2:] != self.frame.shape or not 1 <= samples.shape[1] <= 16:
@@ -82,4 +110,4 @@ class Receiver:
                 layer: np.empty((0, size), np.uint8) for layer, size in self.frame.data_bits.items()
             }
             return Reception(bits, np.empty(shape, np.complex64), NO_PRIORS, {})
-        return ReceiverLoop(self, samples, gains, noise).run()
+        return ReceiverLoop(self, samples, channel=gains, noise=noise).run()

@@ -11,7 +11,10 @@ from gr_hqam.relay.signals import BlockPlan
 
 
 def link_settings(network: Network, link: str, seed: int) -> dict[str, Any]:
-    """A Channel's arguments. Its SNR is the link's mean gain, so w comes out as the gain itself."""
+    """Returns the arguments of one link's Channel.
+
+    Its SNR is the link's mean gain, so that the equaliser's weight w is the link's gain itself.
+    """
     index = LINKS.index(link)
     own_seed = (len(LINKS) * as_seed("seed", seed) + index) % 2**64
     return {
@@ -22,7 +25,7 @@ def link_settings(network: Network, link: str, seed: int) -> dict[str, Any]:
 
 
 def reported_gains(network: Network, seed: int, first: int, count: int) -> Reals:
-    """The five gains that these blocks will meet."""
+    """Returns the five power gains of `count` blocks from block `first` on, shaped (count, 5)."""
     channels = [
         Channel(**{**link_settings(network, link, seed), "block_length": 1}) for link in LINKS
     ]
@@ -31,6 +34,7 @@ def reported_gains(network: Network, seed: int, first: int, count: int) -> Reals
 
 
 def block_plans(plan: Plan, gains: Reals) -> list[BlockPlan]:
+    """Splits a Plan for many blocks into one BlockPlan for each."""
     return [
         BlockPlan(*row)
         for row in np.column_stack([*plan[:4], gains[:, LINKS.index("sr")]]).tolist()

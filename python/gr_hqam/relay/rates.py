@@ -19,10 +19,26 @@ def ber(
     relay_rho: ArrayLike | None = None,
     combiner: str = "optimal",
 ) -> tuple[Any, Any]:
-    """(base BER at u1, refinement BER at u2) for one block, with the relay taken as right.
+    """Computes the users' uncoded bit error rates in one fading block, if the relay makes no error.
 
-    `relay_rho`, by default `rho`, is for "df": "af" keeps `rho`, and "user" resends QPSK over the
-    gain ru1. Arrays broadcast, with the gains along their last axis.
+    The numbers may be arrays, which broadcast against each other.
+
+    Args:
+        scheme: "direct", "user", "df" or "af", as in `Network`.
+        gains: The power gains of the five LINKS, along the last axis.
+        es: The station's energy per symbol, for N0 = 1.
+        er: The relay's energy per symbol.
+        rho: The station's spacing, 1 / (alpha + 1). 0.5 is uniform 16-QAM, and 0 is QPSK.
+        relay_rho: The spacing of a "df" relay; `rho` by default. An "af" relay keeps `rho`, and
+            with "user", u2 resends QPSK over the link ru1.
+        combiner: "optimal", or "published" for Sallam's weighted sum of the two slots.
+
+    Returns:
+        The base layer's rate at u1 and the refinement's at u2, as floats or as arrays.
+
+    >>> base, refinement = ber("direct", gains=[1, 1, 0, 0, 0], es=10, er=0, rho=0.5)
+    >>> round(base, 4), round(refinement, 4)
+    (0.0393, 0.0787)
     """
     given = {"es": es, "er": er, "rho": rho, "relay_rho": rho if relay_rho is None else relay_rho}
     choice = [as_reals(name, given[name]) for name in ("rho", "relay_rho", "es", "er")]
@@ -38,10 +54,23 @@ def ber(
 def average_ber(
     network: Network, snr_db: float, relay_is_right: bool = False, blocks: int = 1 << 13
 ) -> dict[str, float]:
-    """The semi-analytic mean over fading of each block's formula. It is good to a few per cent.
+    """Averages the formulas for the uncoded bit error rates over Rayleigh fading.
 
-    The blocks are Sobol' points, crowded towards deep fades and weighted to make up for it.
-    `relay_is_right` leaves out the relay's CRC failures, as the source does.
+    The result is good to a few per cent. The gains are Sobol' points, which are crowded towards
+    deep fades and weighted to make up for it.
+
+    Args:
+        network: A network without a code.
+        snr_db: (Es + Er) / N0 in dB: the energy per symbol of station and relay together.
+        relay_is_right: Whether to assume, as Sallam does, that the relay's CRC never fails.
+        blocks: The number of fading blocks to average. It is rounded up to a power of two.
+
+    Returns:
+        The rates of "base", at u1, and of "refinement", at u2.
+
+    >>> rates = average_ber(Network("direct", mode="uniform"), snr_db=20)
+    >>> round(rates["base"], 3), round(rates["refinement"], 3)
+    (0.013, 0.024)
     """
     from scipy.stats import qmc
 

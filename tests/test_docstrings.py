@@ -1,0 +1,119 @@
+"""What the packages offer is documented. tests/test_docs.py runs the examples."""
+
+import importlib
+import inspect
+import pkgutil
+import re
+from functools import cached_property
+
+import pytest
+
+import gr_hqam as hq
+
+# Only what is defined in these packages and modules is checked.
+CHECKED = (
+    "blocks.multiplex",
+    "blocks.ofdm",
+    "blocks.ready_made",
+    "blocks.relay",
+    "blocks.stages",
+    "channel",
+    "coding",
+    "core.randomness",
+    "core.simd",
+    "detection",
+    "diversity",
+    "link",
+    "mapping",
+    "ofdm",
+    "relay",
+)
+
+
+def offered():
+    """Each function and class in a package's `__all__`, by the name under which it is defined."""
+    found = pkgutil.walk_packages(hq.__path__, "gr_hqam.")
+    packages = [hq, *(importlib.import_module(entry.name) for entry in found if entry.ispkg)]
+    values = [getattr(p, name) for p in packages for name in vars(p).get("__all__", ())]
+    prefixes = tuple(f"gr_hqam.{name}." for name in CHECKED)
+    return {
+        f"{value.__module__}.{value.__name__}".removeprefix("gr_hqam."): value
+        for value in values
+        if callable(value) and f"{value.__module__}.".startswith(prefixes)
+    }
+
+
+def members(cls):
+    """The public methods and properties that our Python code gives a class, as functions."""
+    for base in cls.__mro__:
+        if base.__module__.startswith("gr_hqam.") and not base.__module__.startswith("gr_hqam._"):
+            for name, member in vars(base).items():
+                if isinstance(member, property):
+                    member = member.fget
+                elif isinstance(member, cached_property):
+                    member = member.func
+                if not name.startswith("_") and inspect.isfunction(inspect.unwrap(member)):
+                    yield name, inspect.unwrap(member)
+
+
+def faults(value, needs_example):
+    """What is missing from the docstring or the signature of a function or class."""
+    text = value.__doc__ or ""
+    if not text.strip():
+        return ["no docstring"]
+    parameters = inspect.signature(value).parameters.values()
+    parameters = [p for p in parameters if p.name not in ("self", "cls", "_")]
+    prose = text.partition(">>>")[0]
+    found = [f"{p.name} is not described" for p in parameters if not describes(prose, p.name)]
+    if needs_example and ">>>" not in text:
+        found.append("no example")
+    # A method may take keywords alone, as `replace(**changes)` does.
+    starred = [p for p in parameters if p.kind in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+    if starred == parameters and len(starred) > (0 if needs_example else 1):
+        found.append("no real signature")
+    return found
+
+
+def describes(prose, name):
+    """The name has an entry, as under Args, or stands in backquotes."""
+    entry = rf"^\s*\**(\w+, )*{name}(, \w+)*:"
+    return f"`{name}`" in prose or re.search(entry, prose, re.MULTILINE)
+
+
+OFFERED = offered()
+
+
+@pytest.mark.parametrize("name", OFFERED)
+def test_it_is_documented(name):
+    value = OFFERED[name]
+    found = {name: faults(value, needs_example=True)}
+    if inspect.isclass(value):
+        found |= {key: faults(member, needs_example=False) for key, member in members(value)}
+    assert {key: missing for key, missing in found.items() if missing} == {}
+
+
+@pytest.mark.parametrize("package", CHECKED)
+def test_each_checked_package_offers_something(package):
+    assert any(name.startswith(f"{package}.") for name in OFFERED)
+
+
+def test_each_kind_of_fault_is_found():
+    class Careless:
+        """It takes `settings`."""
+
+        __module__ = "gr_hqam.careless"
+
+        def __init__(self, *settings): ...
+
+        @property
+        def size(self): ...
+
+        @classmethod
+        def scaled(cls, x, gain):
+            """Applies a gain to `x`."""
+
+    assert faults(Careless, needs_example=True) == ["no example", "no real signature"]
+    assert {name: faults(member, needs_example=False) for name, member in members(Careless)} == {
+        "size": ["no docstring"],
+        "scaled": ["gain is not described"],
+    }
