@@ -25,41 +25,49 @@ from gr_hqam.cli import (
     reproduce,
     theory,
 )
-from gr_hqam.cli.parsing import Parser, Report, add_group
+from gr_hqam.cli.notices import FLAG_NAMES, Notices, collecting_notices
+from gr_hqam.cli.parsing import Options, Parser, Report, add_group
 
 _POSITIONAL = ("study", "picture", "results")
-_FLAG_NAMES = {"snr_db": "snr", "papr_db": "papr"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = Namespace()
-    try:
-        options = make_parser().parse_args(arguments)
-        with _stdout_reserved() as options.stdout:
-            report: Report = options.run(options)
-            if report.beside_data:
-                report.show()
-                return report.status
-        if options.json:
-            print(json.dumps(report.document, indent=1, allow_nan=False))
-        else:
+    with collecting_notices() as notices:
+        try:
+            return _run(make_parser().parse_options(arguments), notices)
+        except BrokenPipeError:
+            _discard_stdout()
+            return 128 + signal.SIGPIPE
+        except KeyboardInterrupt:
+            cause, status = "interrupted", 128 + signal.SIGINT
+        except ValueError as error:
+            cause, status = _with_flag(str(error), notices.options), 2
+        except OSError as error:
+            _discard_stdout()
+            cause, status = error.strerror or str(error), 1
+            cause = f"{error.filename}: {cause}" if error.filename else cause
+        except ImportError as error:
+            cause, status = str(error), 1
+        except MemoryError:
+            cause, status = "out of memory; ask for less", 1
+        notices.fail(cause)
+        return status
+
+
+def _run(options: Options, notices: Notices) -> int:
+    notices.options, as_json = options, options.json
+    with _stdout_reserved() as options.stdout:
+        report: Report = options.run(options)
+        notices.flush()
+        if report.beside_data:
             report.show()
-        sys.stdout.flush()
-    except BrokenPipeError:
-        _discard_stdout()
-        return 128 + signal.SIGPIPE
-    except KeyboardInterrupt:
-        return _fail("interrupted", 128 + signal.SIGINT)
-    except ValueError as error:
-        return _fail(_with_flag(str(error), options), 2)
-    except OSError as error:
-        _discard_stdout()
-        cause = error.strerror or str(error)
-        return _fail(f"{error.filename}: {cause}" if error.filename else cause, 1)
-    except ImportError as error:
-        return _fail(str(error), 1)
-    except MemoryError:
-        return _fail("out of memory; ask for less", 1)
+    if as_json and not report.beside_data:
+        print(json.dumps(report.document, indent=1, allow_nan=False))
+    elif not report.beside_data:
+        report.show()
+    sys.stdout.flush()
+    # With --json, an option that only changes the table is left unread, and rightly reported.
+    notices.report_unread()
     return report.status
 
 
@@ -104,12 +112,7 @@ def _discard_stdout() -> None:
 def _with_flag(message: str, options: Namespace) -> str:
     """The library's messages start with a parameter's name. Here it is known by its flag."""
     match = re.match(r"(\w+)(?= (must|needs|has|is|')\b| ')", message)
-    name = _FLAG_NAMES.get(match[1], match[1]) if match else ""
+    name = FLAG_NAMES.get(match[1], match[1]) if match else ""
     if match and name in options and name not in _POSITIONAL:
         return f"--{name.replace('_', '-')}{message[match.end() :]}"
     return message
-
-
-def _fail(message: str, status: int) -> int:
-    print("hqam:", " ".join(message.splitlines()), file=sys.stderr)
-    return status

@@ -2,18 +2,24 @@
 
 import argparse
 import itertools
-from collections.abc import Callable, Collection
+import re
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
+import numpy as np
+
 from gr_hqam.channel.fading import FADINGS
+from gr_hqam.channel.unused import gain_sample, warn_of_idle_settings
 from gr_hqam.cli.parsing import (
     MAX_POINTS,
     Parser,
     list_parser,
     parse_integer,
+    parse_name,
     parse_number,
     parse_sweep,
 )
+from gr_hqam.core.arguments import Reals
 from gr_hqam.core.results import Snrs
 from gr_hqam.core.text_files import read_columns
 from gr_hqam.detection.detectors import DETECTORS
@@ -22,12 +28,18 @@ from gr_hqam.link.flat import INTERLEAVERS, Link
 from gr_hqam.mapping.constellation import dvbt2_angle, published_angle
 
 SNR_MEANING = "Es/N0 per receive antenna"
+FADING_HELP = "none (or awgn), rayleigh, nakagami, rician, cascaded"
 _NAMED_ANGLES = ("published", "dvbt2", "best")
+_FADING_NAMES = {
+    "awgn": "none",
+    "nakagami-m": "nakagami",
+    **dict.fromkeys(("rice", "ricean"), "rician"),
+}
 
 
 def parse_angle(text: str) -> float | str:
-    if text in _NAMED_ANGLES:
-        return text
+    if (name := parse_name(text).replace("-", "")) in _NAMED_ANGLES:
+        return name
     try:
         return parse_number(text)
     except argparse.ArgumentTypeError:
@@ -35,8 +47,30 @@ def parse_angle(text: str) -> float | str:
         raise argparse.ArgumentTypeError(f"expected degrees or {names} (got {text!r})") from None
 
 
+def parse_fading(text: str) -> str:
+    """One of FADINGS, or "rayleigh", which `make_link` turns into Nakagami fading with m = 1."""
+    name = parse_name(text)
+    if (name := _FADING_NAMES.get(name, name)) not in (*FADINGS, "rayleigh"):
+        raise argparse.ArgumentTypeError(f"must be one of {FADING_HELP} (got {text!r})")
+    return name
+
+
+def parse_order(text: str) -> int:
+    """16, 16-QAM, QAM16 or QPSK."""
+    if parse_name(text) == "qpsk":
+        return 4
+    return parse_integer(re.sub(r"(?i)^qam-?|[- ]?qam$", "", text))
+
+
+def parse_k_factor(text: str) -> float:
+    """A ratio of powers, which is in dB only if it says so."""
+    if not text.strip().lower().endswith("db"):
+        return parse_number(text)
+    return float(10 ** (min(parse_number(text.strip()[:-2]), 3000) / 10))
+
+
 OPTIONS: dict[str, tuple[Callable[[str], Any], str, str]] = {
-    "order": (parse_integer, "M", "points: 4, 16, 32, 64, 256 or 1024"),
+    "order": (parse_order, "M", "points: 4, 16, 32, 64, 256 or 1024"),
     "alpha": (parse_number, "A", "base gap over refinement gap; 1 is uniform QAM"),
     "angle": (
         parse_angle,
@@ -44,7 +78,7 @@ OPTIONS: dict[str, tuple[Callable[[str], Any], str, str]] = {
         f"rotation: degrees, {', '.join(_NAMED_ANGLES)}; it turns SSD on",
     ),
     "base_bits": (parse_integer, "N", "bits of a symbol that belong to the base layer"),
-    "interleaver": (str, "KIND", f"{', '.join(INTERLEAVERS)}; auto is swap if rotated"),
+    "interleaver": (parse_name, "KIND", f"{', '.join(INTERLEAVERS)}; auto is swap if rotated"),
     "depth": (
         parse_integer,
         "N",
@@ -52,9 +86,9 @@ OPTIONS: dict[str, tuple[Callable[[str], Any], str, str]] = {
     ),
     "tx": (parse_integer, "N", "transmit antennas: 1, or 2 for Alamouti"),
     "rx": (parse_integer, "N", "receive antennas: 1 to 16"),
-    "fading": (str, "KIND", ", ".join(FADINGS)),
+    "fading": (parse_fading, "KIND", FADING_HELP),
     "m": (parse_number, "M", "Nakagami shape, 0.5 or more; 1 is Rayleigh"),
-    "k_factor": (parse_number, "K", "Rician: direct over scattered power, not in dB"),
+    "k_factor": (parse_k_factor, "K", "Rician: direct over scattered power, such as 4 or 6dB"),
     "stages": (parse_integer, "N", "cascaded: Nakagami gains in the product"),
     "block_length": (parse_integer, "N", "symbols per fade; 0 is one per transmit antenna"),
     "doppler": (
@@ -62,7 +96,7 @@ OPTIONS: dict[str, tuple[Callable[[str], Any], str, str]] = {
         "F",
         "largest Doppler shift over the symbol rate; 0 for independent fades",
     ),
-    "detector": (str, "KIND", ", ".join(DETECTORS)),
+    "detector": (parse_name, "KIND", ", ".join(DETECTORS)),
     "phases": (parse_integer, "N", "N-ary Alamouti: 2, 4, 8 or 16 phases on the second antenna"),
 }
 
@@ -107,7 +141,7 @@ def add_link_options(
 
 def add_snr_options(parser: Parser, default: str, meaning: str = SNR_MEANING) -> None:
     group = parser.add_mutually_exclusive_group()
-    forms = "20, 10,15,20 or 0:30:5"
+    forms = "20, 10,15,20, 0:30:5 or MATLAB's 0:5:30"
     meaning = f"{meaning}: {forms} (default {default})"
     group.add_argument(
         "--snr", type=parse_sweep, default=parse_sweep(default), metavar="DB", help=meaning
@@ -138,15 +172,53 @@ def combinations(options: argparse.Namespace, names: Collection[str]) -> list[di
 
 def links_of(options: argparse.Namespace) -> list[Link]:
     """A Link for every combination of the options, with named angles worked out."""
-    links = [make_link(settings, options) for settings in combinations(options, OPTIONS)]
+    chosen = combinations(options, OPTIONS)
+    if getattr(options, "points", None):
+        points = read_points(options.points)
+        chosen = [{**settings, "points": points} for settings in chosen]
+    links = [_link(settings, options) for settings in chosen]
+    _report_unused(chosen, links, options)
     return list(dict.fromkeys(links))
 
 
 def make_link(settings: dict[str, Any], options: argparse.Namespace) -> Link:
+    """The one Link that has these settings."""
+    if getattr(options, "points", None):
+        settings = {**settings, "points": read_points(options.points)}
+    link = _link(settings, options)
+    _report_unused([settings], [link], options)
+    return link
+
+
+def read_points(path: str) -> Reals:
+    return read_columns(path, ("i", "q")).T
+
+
+def _report_unused(
+    chosen: Sequence[dict[str, Any]], links: Sequence[Link], options: argparse.Namespace
+) -> None:
+    """Varies each link option that was typed, to see whether any of the links depends on it."""
+
+    def behaviour(settings: dict[str, Any]) -> object:
+        link = _link(settings, options)
+        return (
+            (np.round(link.constellation.points, 6) + 0).tobytes(),
+            link.layer_bits,
+            link.ssd and (link.ssd.scheme, link.ssd.depth),
+            gain_sample(link.channel(0)),
+        )
+
+    # A named angle is worked out once only.
+    sweep = [{**each, "angle": link.angle} for each, link in zip(chosen, links, strict=True)]
+    typed = dict(getattr(options, "typed", ()))
+    warn_of_idle_settings(behaviour, sweep, [name for name in OPTIONS if name in typed])
+
+
+def _link(settings: dict[str, Any], options: argparse.Namespace) -> Link:
+    if settings.get("fading") == "rayleigh":
+        settings = {**settings, "fading": "nakagami", "m": 1.0}
     if settings.get("tx") is None:
         settings = {**settings, "tx": 1 if settings.get("phases", 1) == 1 else 2}
-    if getattr(options, "points", None):
-        settings = {**settings, "points": read_columns(options.points, ("i", "q")).T}
     name = settings.get("angle")
     if name not in _NAMED_ANGLES:
         return Link(**settings)
