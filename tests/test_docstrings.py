@@ -26,6 +26,7 @@ CHECKED = (
     "link",
     "mapping",
     "ofdm",
+    "radio.recordings",
     "relay",
 )
 

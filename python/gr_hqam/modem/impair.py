@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,8 +9,10 @@ import numpy as np
 from gr_hqam._kernels import noise_variance
 from gr_hqam.channel.fading import Channel
 from gr_hqam.channel.profiles import delay_profile
+from gr_hqam.channel.unused import gain_sample, warn_of_idle_settings
 from gr_hqam.core.arguments import Samples, as_float
 from gr_hqam.core.files import PathLike, check_outputs
+from gr_hqam.core.notices import note, warn_unused
 from gr_hqam.core.randomness import random_gaussian
 from gr_hqam.core.results import FORMAT, Document
 from gr_hqam.ofdm.cells import power_of
@@ -53,12 +54,13 @@ def impair(
     """
     recording = open_recording(source, datatype, channels, Tuning(file_rate).rate)
     check_outputs(recording_files(to), recording.files)
-    if (
-        not (isinstance(recording.data, Path) and recording.data.is_file())
-        or recording.channels > 2
-    ):
+    if recording.is_live or recording.channels > 2:
         raise ValueError(f"{source} must be a file with one or two channels")
     rate = recording.sample_rate or DEFAULT_RATE
+    if not (doppler or frequency_offset or profile or len(recording_files(to)) == 2):
+        warn_unused("nothing is given in Hz, and the output is raw", file_rate=file_rate)
+    elif not recording.sample_rate and (doppler or frequency_offset or profile):
+        note(f"{source} does not give its sample rate, so it is taken to be 1MS/s")
     if not abs(as_float("clock_ppm", clock_ppm)) <= 1e4:
         raise ValueError(f"clock_ppm must be within 10000 (got {clock_ppm:g})")
     for name, value in (("frequency_offset", frequency_offset), ("doppler", doppler)):
@@ -68,22 +70,25 @@ def impair(
             )
     taps: dict[str, Any] = {"delays": list(delays), "powers_db": powers_db}
     if profile:
+        warn_unused("the profile has its own powers", powers_db=powers_db)
         taps = delay_profile(profile, rate)
     fading = fading or ("rician" if k_factor else "nakagami" if doppler or profile else "none")
-    hold = 1 if doppler else 1 << 40
-    paths = Channel(
-        300,
-        1,
-        seed,
-        recording.channels,
-        rx,
-        fading,
-        k_factor,
-        2,
-        hold,
-        doppler / rate,
-        taps["delays"] or (),
-        taps["powers_db"],
+    settings = {"fading": fading, "k_factor": k_factor, "doppler": doppler / rate, **taps}
+
+    def make_paths(chosen: dict[str, Any]) -> Channel:
+        hold = 1 if chosen["doppler"] else 1 << 40
+        return Channel(300, seed=seed, tx=recording.channels, rx=rx, block_length=hold, **chosen)
+
+    paths = make_paths(settings)
+    given = {
+        "k_factor": k_factor,
+        "doppler": doppler,
+        "powers_db": powers_db is not None and not profile,
+    }
+    warn_of_idle_settings(
+        lambda chosen: gain_sample(make_paths(chosen)),
+        [settings],
+        [name for name, value in given.items() if value],
     )
     power = _active_power(recording)
     variance = power * noise_variance(as_float("snr_db", snr_db))

@@ -1,11 +1,11 @@
 """Receives from a radio or a recording into a sink for each layer."""
 
 import dataclasses
+import itertools
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,17 +15,19 @@ from gr_hqam.blocks.ready_made import connect_ports
 from gr_hqam.blocks.running import Flowgraph, enlarge_buffers
 from gr_hqam.core.arguments import Samples, as_int_at_least
 from gr_hqam.core.files import check_outputs
+from gr_hqam.core.notices import warn_unused
 from gr_hqam.core.results import FORMAT, Document
 from gr_hqam.core.runtime import keep_freed_memory, one_blas_thread
 from gr_hqam.mapping.constellation import LAYERS
 from gr_hqam.modem.transmit import deadline_after
 from gr_hqam.radio.devices import Tuning, is_radio, open_radio
-from gr_hqam.radio.endpoints import Endpoint, file_names
-from gr_hqam.radio.recordings import Recording, open_recording
+from gr_hqam.radio.endpoints import Endpoint, file_names, input_files
+from gr_hqam.radio.recordings import Recording, diagnose, open_recording, resampling_ratio
 from gr_hqam.radio.resampling import resample
 from gr_hqam.radio.sinks import FileInbox, open_inbox
 from gr_hqam.waveforms.modem.demodulator import CHUNK, Demodulator, HeardFrame
 from gr_hqam.waveforms.modem.inbox import Inbox
+from gr_hqam.waveforms.modem.mode import FFT_SIZE
 from gr_hqam.waveforms.modem.statistics import LayerStatistics
 
 DEFAULT_MAX_SIZE = 1 << 32
@@ -46,23 +48,31 @@ def receive(
     iterations: int = 3,
     max_size: int = DEFAULT_MAX_SIZE,
     progress: Callable[[Document], None] | None = None,
+    swap_iq: bool = False,
 ) -> Document:
     """`source` is uhd:ARGS, soapy:ARGS, a recording's name, or a stream of raw samples.
 
     The report's "status" is "complete", "partial" or "nothing". With no `layers` it only measures.
     A recording is resampled if its rate, or `file_rate`, is not `tuning.rate`. A radio is heard
     until every file has ended, `duration` seconds have passed, or Ctrl-C. A file is refused if
-    the header makes it larger than `max_size` bytes.
+    the header makes it larger than `max_size` bytes. `swap_iq` exchanges a recording's I and Q.
+    If a recording gives no packet, "diagnosis" in the report has the cause that fits, or None.
     """
     tuning, deadline = tuning or Tuning(), deadline_after(duration)
     if unknown := set(layers) - set(LAYERS):
         raise ValueError(f"the layers are {', '.join(LAYERS)} (got {min(unknown)})")
-    recording = (
-        None
-        if is_radio(source)
-        else open_recording(source, datatype, channels, Tuning(file_rate).rate)
-    )
-    check_outputs(file_names(layers), recording.files if recording else ())
+    recording = None
+    if is_radio(source):
+        recording_only = {"datatype": datatype, "file_rate": file_rate, "swap_iq": swap_iq or None}
+        warn_unused("it is for a recording", **recording_only)
+    else:
+        own_rate = Tuning(file_rate).rate
+        recording = open_recording(source, datatype, channels, own_rate, swap_iq=swap_iq)
+        warn_unused("it is for a radio", freq=tuning.freq, gain=tuning.gain, antenna=tuning.antenna)
+        if not recording.is_live:
+            warn_unused("a file is read to its end", duration=duration)
+    inputs = [*recording.files, *input_files([source])] if recording else []
+    check_outputs(file_names(layers), inputs)
     rx = recording.channels if recording else 1 if channels is None else channels
     threads = ThreadPoolExecutor(2)
     reader = StreamReader(Demodulator(rx, tuple(layers) or LAYERS, iterations, executor=threads))
@@ -72,16 +82,37 @@ def receive(
         limit = as_int_at_least("max_size", max_size, 0)
         inboxes = {layer: open_inbox(endpoint, stack, limit) for layer, endpoint in layers.items()}
         account = LayerStatistics(inboxes or {layer: Inbox() for layer in LAYERS})
+        has_file = any(isinstance(inbox, FileInbox) for inbox in inboxes.values())
+        if max_size != DEFAULT_MAX_SIZE and not has_file:
+            warn_unused("no layer goes to a file", max_size=max_size)
         listener = _Listener(reader, account, progress)
         if recording:
-            listener.hear_recording(recording, tuning.rate)
+            listener.hear_recording(recording, tuning.rate, file_rate, deadline)
         else:
             listener.hear_radio(str(source), tuning, rx, deadline)
         if account.mode is None:
             raise _NothingFound
         for layer, inbox in account.inboxes.items():
             inbox.finish(account.mode.capacities.get(layer, 0))
-    return listener.report()
+    report = listener.report()
+    if recording and _is_fruitless(report):
+        cause = diagnose(recording, _count_frames, rate=tuning.rate, fft_sizes=[FFT_SIZE])
+        report["diagnosis"] = cause and cause._asdict()
+    return report
+
+
+def _is_fruitless(report: Document) -> bool:
+    """Headers are sturdy enough to survive some wrong sample types, which no packet does."""
+    good, lost = (
+        sum(layer[key] for layer in report["layers"].values()) for key in ("good", "lost")
+    )
+    return not good and bool(lost or not (report["frames"] or report["later_version_frames"]))
+
+
+def _count_frames(samples: Samples) -> int:
+    """A frame counts once for its header, and once more for each packet that is intact."""
+    frames = Demodulator(len(samples), iterations=0).feed(samples, last=True)
+    return sum(1 + sum(map(bool, frame.payloads.values())) for frame in frames)
 
 
 class _Listener:
@@ -94,18 +125,17 @@ class _Listener:
         self._reader, self._account, self._progress = reader, account, progress
         self._granted: dict[str, Any] = {}
 
-    def hear_recording(self, recording: Recording, signal_rate: float | None) -> None:
-        own_rate = recording.sample_rate
-        ratio = signal_rate / own_rate if signal_rate and own_rate else 1.0
-        if not 1 / 200 <= ratio <= 1.2:
-            raise ValueError(
-                f"rate must be 1/200 to 1.2 times the file's {own_rate:g} (got {signal_rate:g})"
-            )
-        self._granted = {"rate": signal_rate or own_rate, "freq": recording.frequency}
-        is_live = not (isinstance(recording.data, Path) and recording.data.is_file())
-        with suppress(*((KeyboardInterrupt,) if is_live else ())):
+    def hear_recording(
+        self, recording: Recording, rate: float | None, file_rate: float | None, deadline: float
+    ) -> None:
+        ratio = resampling_ratio(recording, rate, file_rate)
+        self._granted = {"rate": rate or recording.sample_rate, "freq": recording.frequency}
+        chunks = itertools.takewhile(
+            lambda _: not recording.is_live or time.monotonic() < deadline, recording.chunks(CHUNK)
+        )
+        with suppress(*((KeyboardInterrupt,) if recording.is_live else ())):
             resample(
-                recording.chunks(CHUNK),
+                chunks,
                 recording.channels,
                 ratio,
                 lambda samples: self._add(self._reader.demodulator.feed(samples)),

@@ -14,9 +14,10 @@ from gr_hqam.blocks.ready_made import connect_ports
 from gr_hqam.blocks.running import WORK_DONE, Flowgraph, enlarge_buffers
 from gr_hqam.core.arguments import Samples, as_float
 from gr_hqam.core.files import check_outputs
+from gr_hqam.core.notices import warn_unused
 from gr_hqam.core.results import FORMAT, Document
 from gr_hqam.radio.devices import DEFAULT_RATE, Tuning, is_radio, open_radio
-from gr_hqam.radio.endpoints import Endpoint, file_names
+from gr_hqam.radio.endpoints import Endpoint, input_files
 from gr_hqam.radio.recorder import Recorder, recording_files, recording_to
 from gr_hqam.radio.sources import open_source
 from gr_hqam.waveforms.modem.mode import VERSION, Mode
@@ -41,8 +42,15 @@ def transmit(
     """
     mode, tuning = mode or Mode(), tuning or Tuning()
     deadline = deadline_after(duration)
-    if not is_radio(to):
-        check_outputs(recording_files(to), file_names(layers))
+    if is_radio(to):
+        warn_unused("it is for a recording", datatype=datatype)
+    else:
+        files = recording_files(to)
+        check_outputs(files, input_files(layers.values()))
+        warn_unused("it is for a radio", gain=tuning.gain, antenna=tuning.antenna)
+        if len(files) < 2:
+            reason = "raw samples do not record it, as a .sigmf-meta would"
+            warn_unused(reason, rate=tuning.rate, freq=tuning.freq)
     with ExitStack() as stack:
         sources = {layer: open_source(endpoint, stack) for layer, endpoint in layers.items()}
         modulator = Modulator(mode, sources, level)

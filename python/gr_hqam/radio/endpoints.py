@@ -2,7 +2,8 @@
 
 import os
 import socket
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any, BinaryIO
 
 from gr_hqam.core.files import PathLike
@@ -30,5 +31,18 @@ def udp_socket(endpoint: Endpoint) -> tuple[socket.socket, Any] | None:
 
 
 def file_names(layers: Mapping[str, Endpoint]) -> list[PathLike]:
+    """Returns the names of the files and pipes among the endpoints of `layers`."""
     names = [name for name in layers.values() if isinstance(name, (str, os.PathLike))]
     return [name for name in names if not str(name).startswith("udp:")]
+
+
+def input_files(endpoints: Iterable[Endpoint]) -> list[PathLike]:
+    """Returns a name for each file that `endpoints` read, also if it is open as standard input."""
+    names: list[PathLike] = []
+    for endpoint in endpoints:
+        if isinstance(endpoint, (str, os.PathLike)):
+            names.append(endpoint)
+        else:
+            with suppress(AttributeError, OSError, ValueError):
+                names.append(f"/dev/fd/{endpoint.fileno()}")
+    return names

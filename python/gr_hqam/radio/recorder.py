@@ -12,25 +12,40 @@ import numpy as np
 from gr_hqam._kernels import version
 from gr_hqam.core.arguments import Samples
 from gr_hqam.core.files import replacing
+from gr_hqam.core.notices import warn, with_prefix
 from gr_hqam.radio.endpoints import Endpoint
-from gr_hqam.radio.recordings import component_type, integer_scale, raw_type, sigmf_library
+from gr_hqam.radio.recordings.names import raw_type, read_name
+from gr_hqam.radio.recordings.opening import CONTAINERS
+from gr_hqam.radio.recordings.sample_types import component_type, datatype_name, integer_scale
+from gr_hqam.radio.recordings.sigmf_files import DATA, META, sibling, sigmf_library
 
 
 def recording_files(target: Endpoint) -> list[Path]:
-    """The data file, and then the metadata file if it is SigMF."""
+    """Lists the files that a recording will have.
+
+    Args:
+        target: A raw file, either file of a SigMF recording, or a stream, which has none.
+
+    Returns:
+        The data file, and then the metadata file if it is SigMF.
+
+    >>> [path.name for path in recording_files("x.sigmf-meta")]
+    ['x.sigmf-data', 'x.sigmf-meta']
+    """
     if not isinstance(target, (str, os.PathLike)):
         return []
     path = Path(target)
-    if path.suffix.lower() in (".sigmf", ".wav"):
-        raise ValueError(
-            f"{path.suffix} can be read but not written; name a .sigmf-meta or raw file"
-        )
-    if path.suffix in (".sigmf-meta", ".sigmf-data"):
-        return [path.with_suffix(".sigmf-data"), path.with_suffix(".sigmf-meta")]
+    suffix = path.suffix.lower()
+    if suffix in CONTAINERS:
+        raise ValueError(f"{path.suffix} cannot be written; name a .sigmf-meta or raw file")
+    if suffix in (META, DATA):
+        return [path if part == suffix else sibling(path, path.stem, part) for part in (DATA, META)]
     return [path]
 
 
 class Recorder:
+    """Writes samples to `stream`, with each I and Q as a `component`. See `recording_to`."""
+
     def __init__(self, stream: BinaryIO, component: np.dtype[Any]) -> None:
         self._stream, self._component = stream, component
         self.digest = hashlib.sha512()
@@ -38,7 +53,7 @@ class Recorder:
         self.annotations: list[dict[str, Any]] = []
 
     def write(self, samples: Samples) -> None:
-        """(channels, time). Integers saturate at an amplitude of 1."""
+        """Appends `samples`, shaped (channels, time). Integers saturate at an amplitude of 1."""
         values = np.ascontiguousarray(samples.T).view(np.float32)
         if self._component.kind != "f":
             (zero, full), limits = (
@@ -54,6 +69,7 @@ class Recorder:
         self.samples += samples.shape[1]
 
     def annotate(self, start: int, count: int, label: str) -> None:
+        """Gives `label` to the `count` samples from `start` on, if the recording is SigMF."""
         self.annotations.append(
             {"core:sample_start": start, "core:sample_count": count, "core:label": label}
         )
@@ -68,20 +84,38 @@ def recording_to(
     frequency: float | None,
     description: str,
 ) -> Iterator[Recorder]:
-    """The files take their names only if the block ends without an exception."""
+    """Opens a new recording. Its files take their names only if the block ends without an error.
+
+    Args:
+        target: A raw file, either file of a SigMF recording, or a stream.
+        datatype: The sample type. By default it is what a raw file's name says, or else cf32.
+        channels: The number of antennas.
+        sample_rate, frequency: In Hz, or None if unknown.
+        description: A line of text. Only SigMF stores this and the three before it.
+
+    Returns:
+        A context manager for the `Recorder`.
+
+    >>> import io
+    >>> with recording_to(stream := io.BytesIO(), "cs8", 1, None, None, "") as recorder:
+    ...     recorder.write(np.array([[0.5 + 0.25j]], np.complex64))
+    >>> list(stream.getvalue())
+    [64, 32]
+    """
     files = recording_files(target)
     component = (
         raw_type(files[0].name, datatype) if len(files) == 1 else component_type(datatype or "cf32")
     )
+    if len(files) == 1:
+        _warn_of_misleading_name(files[0], component, sample_rate)
     with ExitStack() as stack:
         streams = [stack.enter_context(replacing(path)) for path in files]
         recorder = Recorder(streams[0] if streams else target, component)  # type: ignore[arg-type]
         yield recorder
         if len(files) < 2:
             return
-        order = "" if component.itemsize == 1 else "_be" if component.str[0] == ">" else "_le"
         fields = {
-            "core:datatype": f"c{component.kind}{8 * component.itemsize}{order}",
+            "core:datatype": datatype_name(component),
             "core:num_channels": channels,
             "core:sample_rate": sample_rate,
             "core:sha512": recorder.digest.hexdigest(),
@@ -99,3 +133,12 @@ def recording_to(
         }
         streams[0].flush()  # If the disk is full, neither file may replace an earlier one.
         streams[1].write(sigmf_library().SigMFFile(metadata).dumps().encode() + b"\n")
+
+
+def _warn_of_misleading_name(path: Path, component: np.dtype[Any], rate: float | None) -> None:
+    named = read_name(path.name)
+    if named.datatype and component_type(named.datatype) != component:
+        warn(f"{path} is written as {datatype_name(component)}, but its name says {named.datatype}")
+    if rate and named.sample_rate and abs(named.sample_rate / rate - 1) > 1e-4:
+        rates = with_prefix(rate), with_prefix(named.sample_rate)
+        warn(f"{path} is written at {rates[0]}S/s, but its name says {rates[1]}S/s")

@@ -1,24 +1,18 @@
 """hqam channel"""
 
 from argparse import Namespace
-from typing import TYPE_CHECKING
 
 from gr_hqam.cli import link_options
-from gr_hqam.cli.modem.options import (
-    add_file_rate,
-    takes_stdout,
-)
+from gr_hqam.cli.modem.options import add_file_rate, takes_stdout
 from gr_hqam.cli.parsing import (
     Commands,
     Report,
     add_command,
     parse_integer,
+    parse_name,
     parse_number,
     parse_numbers,
 )
-
-if TYPE_CHECKING:
-    pass
 
 
 def register(commands: Commands) -> None:
@@ -37,18 +31,19 @@ def register(commands: Commands) -> None:
     )
     channel.add_argument(
         "--fading",
+        type=link_options.parse_fading,
         metavar="KIND",
-        help="none, nakagami or rician (default: none, unless there is Doppler or a profile)",
+        help="none (or awgn), rayleigh or rician (default: none, without Doppler or a profile)",
     )
     channel.add_argument(
         "--k-factor",
-        type=parse_number,
+        type=link_options.parse_k_factor,
         default=0.0,
         metavar="K",
         help="Rician: direct over scattered power",
     )
     echoes = channel.add_mutually_exclusive_group()
-    echoes.add_argument("--profile", metavar="NAME", help="epa, eva, etu or tu6")
+    echoes.add_argument("--profile", type=parse_name, metavar="NAME", help="epa, eva, etu or tu6")
     echoes.add_argument(
         "--delays",
         type=parse_numbers,
@@ -92,6 +87,8 @@ def run_channel(options: Namespace) -> Report:
         "file_rate",
     )
     settings = {name: getattr(options, name) for name in names}
+    if settings["fading"] == "rayleigh":
+        settings["fading"] = "nakagami"
     done = modem.impair(
         options.source,
         options.stdout if piped else options.to,

@@ -40,7 +40,7 @@ def add_common_options(parser: Parser) -> None:
     parser.add_argument(
         "--format",
         metavar="TYPE",
-        help="of the samples, such as cf32, ci16_be or cu8 (default: by extension)",
+        help="of the samples, such as cf32, ci16_be or cu8 (default: from the file's name)",
     )
     parser.add_argument(
         "--duration", type=parse_number, metavar="SECONDS", help="stop a live link after this long"

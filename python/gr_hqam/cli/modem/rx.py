@@ -4,7 +4,6 @@ import sys
 import time
 from argparse import Namespace
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from gr_hqam.cli.modem.options import (
     PLACES,
@@ -18,9 +17,6 @@ from gr_hqam.cli.parsing import Commands, Report, add_command, parse_integer
 from gr_hqam.cli.tables import print_table
 from gr_hqam.core.results import Document
 
-if TYPE_CHECKING:
-    pass
-
 EXIT_STATUS = {"complete": 0, "partial": 3, "nothing": 4}
 
 
@@ -32,7 +28,7 @@ def register(commands: Commands) -> None:
         dest="source",
         required=True,
         metavar="SOURCE",
-        help=f"{PLACES}; also .sigmf and .wav",
+        help=f"{PLACES}; also a WAV file, a SigMF archive or collection, and more",
     )
     add_common_options(rx)
     rx.add_argument(
@@ -44,6 +40,9 @@ def register(commands: Commands) -> None:
         help="antennas of a radio, or channels of a raw file (default 1)",
     )
     add_file_rate(rx)
+    rx.add_argument(
+        "--swap-iq", action="store_true", help="exchange a recording's I and Q (mirror image)"
+    )
     rx.add_argument(
         "--iterations",
         type=parse_integer,
@@ -75,6 +74,7 @@ def run_rx(options: Namespace) -> Report:
         options.iterations,
         options.max_size,
         _status_line() if sys.stderr.isatty() else None,
+        options.swap_iq,
     )
     return Report(heard, lambda: _show_reception(heard), EXIT_STATUS[heard["status"]], piped)
 
@@ -103,10 +103,13 @@ def _show_reception(heard: Document) -> None:
     if heard["later_version_frames"]:
         print(f"{heard['later_version_frames']} frames need a newer gr-hqam")
     if not heard["frames"]:
-        print(
-            f"No frame found in {heard['samples']} samples, and nothing written. "
-            "Are the rate and the format right?"
-        )
+        print(f"No frame found in {heard['samples']} samples, and nothing written.")
+        if heard.get("diagnosis"):
+            print(heard["diagnosis"]["text"])
+        elif "diagnosis" in heard:
+            print("Other sample types, channel counts and rates give none, nor does --swap-iq.")
+        elif not heard["later_version_frames"]:
+            print("Are the frequency, the rate and the gain right?")
         return
     hertz = heard["frequency_offset_hz"]
     offset = (
@@ -129,3 +132,5 @@ def _show_reception(heard: Document) -> None:
     for name, layer in heard["layers"].items():
         if holes := [f"{length} bytes at {offset}" for offset, length in layer["holes"]]:
             print(f"Holes in {name}: {', '.join(holes[:5])}{', ...' * (len(holes) > 5)}")
+    if heard.get("diagnosis"):
+        print(heard["diagnosis"]["text"])

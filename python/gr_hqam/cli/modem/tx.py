@@ -3,7 +3,6 @@
 import sys
 from argparse import Namespace
 from types import SimpleNamespace
-from typing import TYPE_CHECKING
 
 from gr_hqam.cli import link_options
 from gr_hqam.cli.modem.options import (
@@ -16,9 +15,6 @@ from gr_hqam.cli.modem.options import (
 from gr_hqam.cli.parsing import Commands, Report, add_command, parse_integer, parse_number
 from gr_hqam.cli.tables import print_table
 
-if TYPE_CHECKING:
-    pass
-
 
 def register(commands: Commands) -> None:
     tx = add_command(commands, "tx", "send layers to a radio or a recording", run_tx)
@@ -26,10 +22,11 @@ def register(commands: Commands) -> None:
     add_common_options(tx)
     tx.add_argument(
         "--code",
+        type=str.lower,
         default="133,171",
         help="133,171 (default) or 5,7, with @2/3 to @7/8; turbo or turbo@1/3",
     )
-    tx.add_argument("--refinement-code", metavar="CODE", help="(default: the same)")
+    tx.add_argument("--refinement-code", type=str.lower, metavar="CODE", help="(default: the same)")
     tx.add_argument(
         "--symbols",
         type=parse_integer,
@@ -57,7 +54,7 @@ def run_tx(options: Namespace) -> Report:
         link.angle,
         link.base_bits,
         options.code,
-        options.refinement_code,
+        options.refinement_code if "refinement" in link.layer_bits else None,
         link.tx,
         options.symbols,
     )

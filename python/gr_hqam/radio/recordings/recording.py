@@ -1,0 +1,167 @@
+"""A recording of any format, once it is known where its samples are."""
+
+import gzip
+import io
+import lzma
+import math
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, BinaryIO
+
+import numpy as np
+
+from gr_hqam.core.arguments import Samples
+from gr_hqam.core.notices import warn
+from gr_hqam.radio.recordings.sample_types import Component, decode_samples
+
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+
+UNPACKING_ERRORS = (
+    EOFError,
+    gzip.BadGzipFile,
+    lzma.LZMAError,
+    tarfile.TarError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+EXCERPT_BYTES = 8 << 20
+"""How much of a recording is examined at a time when nothing was found in it."""
+
+
+@dataclass(frozen=True)
+class Recording:
+    """The samples of one or more antennas, and what is known about them. See `open_recording`.
+
+    Args:
+        data: The file or the stream that holds the samples.
+        component: The type of each I and Q value.
+        channels: The number of antennas, whose samples alternate.
+        sample_rate, frequency: In Hz, or None if unknown.
+        stretches: The offset and the length, in bytes, of each run of samples.
+        files: Every file that belongs to it, so that none is overwritten.
+        opener: It opens the bytes, if they must first be unpacked from `data`.
+        is_raw: No header states the sample type and the number of channels.
+        gain: It brings full scale to 1 if the values use only some of their bits.
+        swap_iq: I and Q are exchanged as they are read.
+
+    >>> Recording(io.BytesIO(), np.dtype("<f4")).is_live
+    True
+    """
+
+    data: Path | BinaryIO
+    component: Component
+    channels: int = 1
+    sample_rate: float | None = None
+    frequency: float | None = None
+    stretches: tuple[tuple[int, float], ...] = ((0, math.inf),)
+    files: tuple[Path, ...] = ()
+    opener: Opener | None = None
+    is_raw: bool = False
+    gain: float = 1.0
+    swap_iq: bool = False
+
+    @property
+    def name(self) -> str:
+        """What messages call it."""
+        return str(self.data) if isinstance(self.data, Path) else "the stream"
+
+    @property
+    def is_live(self) -> bool:
+        """Whether it is a pipe or a device, which can be read only once."""
+        return not (isinstance(self.data, Path) and self.data.is_file())
+
+    def chunks(self, size: int) -> Iterator[Samples]:
+        """Reads the samples in order.
+
+        Args:
+            size: The most samples in a chunk.
+
+        Returns:
+            Chunks shaped (channels, time). Integers are scaled so that full scale is 1.
+
+        >>> recording = Recording(io.BytesIO(bytes([64, 0, 0, 192])), np.dtype("i1"))
+        >>> [chunk.tolist() for chunk in recording.chunks(1)]
+        [[[(0.5+0j)]], [[-0.5j]]]
+        """
+        width = 2 * self.component.itemsize * self.channels
+        for data in self.byte_chunks(size * width):
+            if spare := len(data) % width:
+                warn(f"{self.name} ends inside a sample, so its last {spare} bytes are left out")
+            samples = decode_samples(data, self.component, self.channels)
+            if self.swap_iq:
+                with np.errstate(invalid="ignore"):
+                    samples = samples.conj() * np.complex64(1j)
+            yield samples if self.gain == 1 else samples * np.float32(self.gain)
+
+    def byte_chunks(self, size: int) -> Iterator[bytes]:
+        """Reads the samples as they are stored, `size` bytes at a time until the last chunk."""
+        pieces: list[bytes] = []
+        wanted = size
+        try:
+            with self._open() as stream:
+                for offset, left in self.stretches:
+                    if offset:
+                        stream.seek(offset)
+                    while left and (data := stream.read(int(min(wanted, left)))):
+                        pieces.append(data)
+                        left, wanted = left - len(data), wanted - len(data)
+                        if not wanted:
+                            yield b"".join(pieces)
+                            pieces, wanted = [], size
+        except UNPACKING_ERRORS as error:
+            warn(f"{self.name} is damaged or cut short, and was read up to there ({error})")
+        if pieces:
+            yield b"".join(pieces)
+
+    def _open(self) -> AbstractContextManager[IO[bytes]]:
+        if self.opener:
+            return self.opener()
+        return self.data.open("rb") if isinstance(self.data, Path) else nullcontext(self.data)
+
+
+class Pipe(io.BufferedIOBase):
+    """A stream that remembers its start, so that a header can be looked for and then skipped."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream, self._position = stream, 0
+        self.start = bytearray()
+
+    def look(self, size: int) -> bytes:
+        """The first `size` bytes. Call it before `read`, which gives them again."""
+        while len(self.start) < size and (data := self._stream.read(size - len(self.start))):
+            self.start += data
+        return bytes(self.start[:size])
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        """Only to a place that `look` has reached."""
+        self._position = offset
+        return offset
+
+    def read(self, size: int | None = -1) -> bytes:
+        size = -1 if size is None else size
+        if self._position < len(self.start):
+            data = bytes(self.start[self._position : self._position + size if size >= 0 else None])
+        else:
+            data = self._stream.read(size)
+            self.start += data[: max(EXCERPT_BYTES - len(self.start), 0)]
+        self._position += len(data)
+        return data
+
+
+class Generated(io.BufferedIOBase):
+    """The bytes of cf32 samples that a decoder makes in chunks of (channels, time)."""
+
+    def __init__(self, chunks: Iterator[Samples]) -> None:
+        self._chunks, self._held = chunks, io.BytesIO()
+
+    def read(self, size: int | None = -1) -> bytes:
+        while not (data := self._held.read(size)):
+            if (chunk := next(self._chunks, None)) is None:
+                break
+            self._held = io.BytesIO(chunk.T.astype("<c8", copy=False).tobytes())
+        return data
