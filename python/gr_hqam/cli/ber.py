@@ -127,6 +127,13 @@ def add_run_options(
         metavar="N",
         help=f"or after this many bits a point, over all layers (default {default_bits})",
     )
+    parser.add_argument(
+        "--stop-on",
+        type=list_parser(str),
+        default=(),
+        metavar="LAYERS",
+        help="the layers that must reach the precision (default: all)",
+    )
     add_worker_options(parser)
     outputs.add_output_options(parser, "save as it goes; the same command resumes from it")
 
@@ -135,7 +142,7 @@ def run_simulation(options: Namespace, simulate: Callable[["Run"], results.Docum
     from gr_hqam.simulation import Run
 
     outputs.check_output_options(options)
-    with outputs.progress_bar("Simulating") as progress:
+    with outputs.plain_warnings(), outputs.progress_bar("Simulating") as progress:
         document = simulate(
             Run(
                 options.precision,
@@ -144,6 +151,7 @@ def run_simulation(options: Namespace, simulate: Callable[["Run"], results.Docum
                 options.scheduler,
                 options.out,
                 progress,
+                options.stop_on,
             )
         )
     outputs.write_csv_and_plot(options, document)

@@ -17,7 +17,7 @@ from gr_hqam.cli.parsing import (
 )
 from gr_hqam.cli.tables import print_rates, print_table
 from gr_hqam.core import results
-from gr_hqam.relay import LINKS, Network, average_ber
+from gr_hqam.relay import LINKS, Network, curves
 
 _Options = dict[str, tuple[Callable[[str], object], str]]
 _OPTIONS: _Options = {
@@ -44,6 +44,18 @@ def register(simulations: Commands, designs: Commands) -> None:
     )
     simulation.add_argument(
         "--theory", action="store_true", help="give the semi-analytic average instead"
+    )
+    simulation.add_argument(
+        "--blocks",
+        type=parse_integer,
+        default=1 << 13,
+        metavar="N",
+        help="fading blocks that --theory averages (default %(default)s)",
+    )
+    simulation.add_argument(
+        "--relay-is-right",
+        action="store_true",
+        help="assume, as the source does, that a decoding relay's CRC never fails",
     )
     ber.add_run_options(
         simulation, default_snr="0:20:5", default_bits="1e8", meaning="(Es + Er) / N0"
@@ -93,22 +105,17 @@ def run_simulation(options: Namespace) -> Report:
 
     networks, snrs = _networks(options), link_options.snrs_of(options)
     if not options.theory:
-        return ber.run_simulation(options, lambda run: ber_relay(networks, snrs, options.seed, run))
-    outputs.check_theory_outputs(options)
-    config, sweeps = results.split_configs([network.config() for network in networks])
-    points = [
-        results.make_point(
-            snr,
-            network.snr_over_ebn0_db,
-            {layer: {"ber": rate} for layer, rate in average_ber(network, snr).items()},
-            sweep=sweep,
+        return ber.run_simulation(
+            options,
+            lambda run: ber_relay(networks, snrs, options.seed, run, options.relay_is_right),
         )
-        for network, sweep in zip(networks, sweeps, strict=True)
-        for snr in snrs.of(network)
-    ]
-    document = results.make_document("theory", config | {"kind": "semi-analytic"}, points)
+    outputs.check_theory_outputs(options)
+    seeds = options.seed if isinstance(options.seed, list) else [options.seed]
+    if len(seeds) > 1:
+        raise ValueError("seed must be one number with --theory; raise --blocks for more precision")
+    document = curves(networks, snrs, options.relay_is_right, options.blocks, seeds[0])
     outputs.write_theory(options, document)
-    return Report(document, lambda: print_rates(points))
+    return Report(document, lambda: print_rates(document["points"]))
 
 
 def run_design(options: Namespace) -> Report:

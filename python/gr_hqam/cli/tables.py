@@ -38,8 +38,9 @@ def _rate_row(point: dict[str, Any], name: str, layer: dict[str, Any]) -> dict[s
     }
     row |= {"Es/N0": f"{point['snr_db']:.2f}", "Eb/N0": f"{point['ebn0_db']:.2f}", "layer": name}
     row["BER"] = f"{layer['ber']:.3e}"
-    if "bits" in layer:
+    if "low" in layer:
         row["95 % interval"] = f"{layer['low']:.2e} to {layer['high']:.2e}"
+    if "bits" in layer:
         row |= {"errors": str(layer["errors"]), "bits": f"{layer['bits']:.4g}"}
         if not layer["errors"]:
             row["BER"] = f"< {layer['high']:.1e}" if layer["bits"] else "no data"

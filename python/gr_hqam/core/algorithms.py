@@ -2,7 +2,6 @@
 
 Raise a version in the commit that makes the same seed give other counts. A resumed simulation then
 starts its unfinished points again, and does not add new counts to those of the old algorithm.
-tests/simulation/test_resuming.py fails if counts change while the versions stay the same.
 """
 
 ALGORITHM_VERSIONS = {

@@ -4,13 +4,17 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaincinv, gammaincinv
+from scipy.special import betaincinv, gammaincinv, stdtrit
 
-from gr_hqam.core.arguments import Indices
+from gr_hqam.core.arguments import Indices, Reals
 
 
 class Estimate(NamedTuple):
-    """A rate and its 95 % interval."""
+    """A rate `ber` with its 95 % interval, which runs from `low` to `high`.
+
+    >>> Tally(bits=1000, groups=1000).estimate(burst=1).high < 0.004
+    True
+    """
 
     ber: float
     low: float
@@ -19,21 +23,31 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class Tally:
-    """The errors of one layer, counted in independent groups of bits."""
+    """The errors of one layer, counted in independent groups of bits. Tallies add up.
+
+    Args:
+        bits: The number of bits that were sent.
+        groups: The number of groups, such as fades or frames, that they came in.
+        errors: The number of bits that were wrong.
+        weight: The errors again, each times its likelihood ratio if the sampling was biased.
+        squares: The sum of the square of each group's weight.
+        failures: The number of groups with any error. It is kept only where a group is a frame.
+
+    >>> tally = Tally.of_frames(np.array([0, 3, 1]), frame_bits=100)
+    >>> (tally + tally).errors, tally.squares, tally.failures
+    (8, 10.0, 2)
+    """
 
     bits: int = 0
     groups: int = 0
     errors: int = 0
     weight: float = 0.0
-    """The errors again, each times its likelihood ratio if the sampling was biased."""
     squares: float = 0.0
-    """The sum of the square of each group's weight."""
     failures: int = 0
-    """The groups with any error. It is kept only where a group is a frame."""
 
     @classmethod
     def of_frames(cls, errors: Indices, frame_bits: int) -> "Tally":
-        """From the number of errors in each frame."""
+        """Makes a tally from the number of `errors` in each frame of `frame_bits` bits."""
         total, failures = int(errors.sum()), int(np.count_nonzero(errors))
         squares = float(np.square(errors, dtype=float).sum())
         return cls(errors.size * frame_bits, errors.size, total, total, squares, failures)
@@ -48,17 +62,23 @@ class Tally:
             self.failures + other.failures,
         )
 
-    def estimate(self, burst: float) -> Estimate:
-        """The gamma interval for a weighted count (Fay and Feuer, 1997).
+    def estimate(self, burst: float, fade_share: float = 0.0) -> Estimate:
+        """Returns the rate with the gamma interval for a weighted count (Fay and Feuer, 1997).
 
-        Its upper end allows for one more event of weight `burst`, the worst that is to be
-        expected. That keeps it honest with few errors, and makes it a bound with none.
+        The upper end allows for one more bad event than was seen. That keeps it honest with few
+        errors, and makes it a bound with none.
+
+        Args:
+            burst: The weight of the worst event that is to be expected.
+            fade_share: For frames, the share of `burst` that one deep fade can cause. Such a fade
+                stays possible however many milder failures are seen.
         """
         if not self.bits:
             return Estimate(0.0, 0.0, 1.0)
         if self.failures:
             # A decoder seldom loses a whole frame, and its failures show how many bits it does.
-            burst = min(burst, max(2 * self.squares / self.weight, burst / (1 + self.failures)))
+            unseen = burst * max(1 / (1 + self.failures), fade_share)
+            burst = min(burst, max(2 * self.squares / self.weight, unseen))
         # In units of `burst`, so that tiny weights can be squared.
         mean, squares = self.weight / burst, self.squares / burst / burst
         # Few groups say little about their own spread, so the mean is taken out of it gradually.
@@ -73,13 +93,21 @@ def _gamma_quantile(mean: float, variance: float, probability: float) -> float:
     return float(gammaincinv(mean**2 / variance, probability)) * variance / mean
 
 
-def layer_report(tally: Tally, burst: float) -> dict[str, float]:
-    """A layer as it stands in a results document."""
-    return {**tally.estimate(burst)._asdict(), "errors": tally.errors, "bits": tally.bits}
+def mean_estimate(samples: Reals) -> Estimate:
+    """Returns the mean of independent samples of a rate, with Student's interval."""
+    mean = float(samples.mean())
+    error = float(stdtrit(samples.size - 1, 0.975) * samples.std(ddof=1) / samples.size**0.5)
+    return Estimate(mean, max(mean - error, 0.0), mean + error)
+
+
+def layer_report(tally: Tally, burst: float, fade_share: float = 0.0) -> dict[str, float]:
+    """Returns a layer as it stands in a results document. See `Tally.estimate`."""
+    estimate = tally.estimate(burst, fade_share)
+    return {**estimate._asdict(), "errors": tally.errors, "bits": tally.bits}
 
 
 def frame_error_report(tally: Tally) -> dict[str, float]:
-    """The frame error rate, with Clopper and Pearson's interval."""
+    """Returns the frame error rate, with Clopper and Pearson's interval."""
     bad, good = tally.failures, tally.groups - tally.failures
     return {
         "fer": bad / max(tally.groups, 1),

@@ -15,6 +15,6 @@ rho = 1 / (alpha + 1).
 """
 
 from gr_hqam.relay.network import GEOMETRIES, LINKS, Network, Plan
-from gr_hqam.relay.rates import average_ber, ber
+from gr_hqam.relay.rates import average_ber, ber, curves, estimate_ber
 
-__all__ = ["GEOMETRIES", "LINKS", "Network", "Plan", "average_ber", "ber"]
+__all__ = ["GEOMETRIES", "LINKS", "Network", "Plan", "average_ber", "ber", "curves", "estimate_ber"]

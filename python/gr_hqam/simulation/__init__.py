@@ -11,16 +11,19 @@ from gr_hqam.simulation.engine import Run, simulate
 from gr_hqam.simulation.flat import ber_flat
 from gr_hqam.simulation.ofdm import OfdmLink, ber_ofdm
 from gr_hqam.simulation.relay import ber_relay
+from gr_hqam.simulation.relay_block import RelayBlock, ber_relay_block
 from gr_hqam.simulation.trial import Trial
 
 __all__ = [
     "CodedLink",
     "OfdmLink",
+    "RelayBlock",
     "Run",
     "Trial",
     "ber_coded",
     "ber_flat",
     "ber_ofdm",
     "ber_relay",
+    "ber_relay_block",
     "simulate",
 ]

@@ -13,16 +13,18 @@ import numpy as np
 
 from gr_hqam._kernels import version
 from gr_hqam.channel.fading import Channel
-from gr_hqam.simulation.trial import Trial
+from gr_hqam.core.algorithms import ALGORITHM_VERSIONS
+from gr_hqam.simulation.trial import Job
 
 CONNECT_SECONDS = 10
 
 
 @cache
 def arithmetic_fingerprint() -> str:
-    """Differs on a CPU without fused multiply-add, whose results would differ too."""
+    """Differs where counts would: with other algorithms, or without fused multiply-add."""
     y, _ = Channel(m=0.7).send(np.ones(64))
-    return hashlib.blake2b(y.tobytes(), digest_size=8).hexdigest()
+    versions = repr(ALGORITHM_VERSIONS).encode()
+    return hashlib.blake2b(y.tobytes() + versions, digest_size=8).hexdigest()
 
 
 def _make_task() -> Callable[..., Any]:
@@ -41,8 +43,12 @@ def _make_task() -> Callable[..., Any]:
             raise ValueError(f"{worker} cannot import gr-hqam ({error})") from None
         if found != wanted_version:
             raise ValueError(f"{worker} runs gr-hqam {found}, but this is {wanted_version}")
-        if importlib.import_module("gr_hqam.simulation.cluster").arithmetic() != wanted_arithmetic:
-            raise ValueError(f"{worker} rounds differently: only one of the two CPUs has FMA")
+        cluster = importlib.import_module("gr_hqam.simulation.cluster")
+        if cluster.arithmetic_fingerprint() != wanted_arithmetic:
+            raise ValueError(
+                f"{worker} would count differently: it has other algorithms, or only one of the "
+                "two CPUs has fused multiply-add"
+            )
         if job is None:
             return None
         trial, first, count = pickle.loads(job)
@@ -77,7 +83,7 @@ class _Cluster:
             self._counted_at = time.monotonic()
         return max(2 * self._threads, 1)
 
-    def submit(self, trial: Trial, first: int, count: int) -> Any:
+    def submit(self, trial: Job, first: int, count: int) -> Any:
         job = pickle.dumps((trial, first, count))
         return self._client.submit(self._task, version, arithmetic_fingerprint(), job, pure=False)
 

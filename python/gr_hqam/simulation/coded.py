@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from gr_hqam.coding.code import Code
 from gr_hqam.core import results
+from gr_hqam.core.algorithms import code_algorithm
 from gr_hqam.core.arguments import Bytes, Llrs, as_int_at_least
 from gr_hqam.detection.detectors import llr
 from gr_hqam.link.flat import Link
@@ -23,10 +24,21 @@ from gr_hqam.simulation.trial import FrameTrial
 
 @dataclass(frozen=True)
 class CodedLink:
-    """A frame holds `frame_bits` data bits on the base layer, and what fits on the others.
+    """Describes a flat-fading link with a code on each layer.
 
-    Each layer is interleaved over the frame, and different frames fade independently. See Code for
-    the names. The "exact" decoder gets exact LLRs, and the others get max-log ones.
+    Each layer is interleaved over the frame, and different frames fade independently.
+
+    Args:
+        link: The constellation, the antennas and the fading.
+        code: The name of the `Code` of the base layer, and of the phase in N-ary Alamouti.
+        refinement_code: The name of the refinement's code, if it is another.
+        frame_bits: The data bits of the base layer in a frame. The others carry as many as fit.
+        decoder: "viterbi", "maxlog" or "exact", or "auto" for the fastest. The "exact" decoder
+            gets exact log-likelihood ratios, and the others get max-log ones.
+        iterations: The number of iterations of a turbo decoder.
+
+    >>> CodedLink(Link(), code="5,7", frame_bits=98).symbols
+    100
     """
 
     link: Link
@@ -46,23 +58,28 @@ class CodedLink:
 
     @property
     def codes(self) -> dict[str, Code]:
+        """The code of each layer."""
         return _codes(self)
 
     @property
     def symbols(self) -> int:
+        """The number of symbols in a frame."""
         return self.codes["base"].code_bits // self.link.base_bits
 
     def decode(self, layer: str, llrs: Llrs) -> Bytes:
+        """Returns the data bits of one `layer` from its `llrs`, with a row for each frame."""
         return self.codes[layer].decode(
             llrs, None if self.decoder == "auto" else self.decoder, self.iterations
         )
 
     def config(self) -> dict[str, Any]:
+        """Returns the settings of the link and its codes, in a form that can be saved as JSON."""
         own = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)[1:]}
         return self.link.config() | own
 
     @property
     def snr_over_ebn0_db(self) -> float:
+        """Es/N0 minus Eb/N0, in dB. The energy of parity and tail bits is charged to the data."""
         return 10 * math.log10(sum(code.data_bits for code in self.codes.values()) / self.symbols)
 
 
@@ -89,7 +106,21 @@ def ber_coded(
     seed: int | Sequence[int] = 0,
     run: Run | None = None,
 ) -> results.Document:
-    """Bit and frame error rates of each link at each SNR."""
+    """Simulates coded links in flat fading, and measures their bit and frame error rates.
+
+    Args:
+        links: One `CodedLink` or several.
+        snr_db: Values of Es/N0 in dB, or an `Snrs` for Eb/N0.
+        seed: One seed, or several to repeat the sweep with.
+        run: When to stop, and where to work. The default is 10 % precision, or 1e9 bits.
+
+    Returns:
+        The results document that docs/formats.md describes, with a point for each link and SNR.
+
+    >>> results = ber_coded(CodedLink(Link(order=4)), snr_db=20, run=Run(max_bits=10_240))
+    >>> [results["points"][0]["layers"]["base"][key] for key in ("frames", "frame_errors")]
+    [10, 0]
+    """
     return simulate("ber flat", CodedTrial, links, snr_db, seed, run or Run())
 
 
@@ -102,6 +133,22 @@ class CodedTrial(FrameTrial):
     @property
     def data_bits(self) -> dict[str, int]:
         return {layer: code.data_bits for layer, code in self.coded.codes.items()}
+
+    @property
+    def algorithms(self) -> tuple[str, ...]:
+        return tuple(code_algorithm(code.name) for code in self.coded.codes.values())
+
+    @property
+    def fade_share(self) -> float:
+        link = self.coded.link
+        fade = 1 / link.doppler if link.doppler else link.fade_length
+        return 0.0 if link.fading == "none" else min(2 * fade / self.coded.symbols, 1.0)
+
+    @property
+    def frame_values(self) -> int:
+        link = self.coded.link
+        paths = link.tx * link.rx if link.nary else 1
+        return self.coded.symbols * max(paths, link.constellation.bits)
 
     def receive(self, sent: dict[str, Bytes], first: int) -> dict[str, Bytes]:
         link, constellation = self.coded.link, self.coded.link.constellation

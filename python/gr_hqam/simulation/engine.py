@@ -6,50 +6,65 @@ why the result is the same on any number of cores, on any cluster, and after any
 """
 
 import hashlib
+import heapq
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from gr_hqam._kernels import noise_variance
 from gr_hqam.core import results
 from gr_hqam.core.arguments import as_float, as_int_at_least, as_reals, as_seed, as_vector
-from gr_hqam.core.files import PathLike, check_outputs
+from gr_hqam.core.files import PathLike
 from gr_hqam.core.runtime import one_blas_thread
 from gr_hqam.simulation.point import Point
+from gr_hqam.simulation.resuming import resume
 from gr_hqam.simulation.trial import Trial
-from gr_hqam.simulation.workers import Workers, open_workers
+from gr_hqam.simulation.workers import Workers, check_jobs, open_workers
 
 SAVE_EVERY_SECONDS = 0.5
-MAX_POINTS = 10_000
+MAX_POINTS = results.MAX_POINTS
 
 AnyLink = TypeVar("AnyLink", bound=results.Scenario)
 
 
 @dataclass(frozen=True)
 class Run:
-    """When to stop, where to work, and where to keep the results."""
+    """Says when a simulation stops, where it runs, and where it keeps its results.
+
+    Args:
+        precision: A point stops once, for every layer, half the width of the 95 % interval is
+            within this fraction of the rate. With 0 it always runs to `max_bits`.
+        max_bits: A point also stops once this many bits were sent, over all layers.
+        jobs: The number of processes on this machine, 1 to 1024.
+        scheduler: The address of a dask.distributed scheduler, which is used instead of `jobs`.
+        out: A JSON file that is saved as the run goes, and from which the same run resumes.
+        progress: A function that is told the fraction done, from 0 to 1.
+        stop_on: The layers that must reach the precision. By default all of them must.
+
+    >>> from gr_hqam import Link, simulation
+    >>> results = simulation.ber_flat(Link(), 60, run=Run(precision=0.01, max_bits=1000))
+    >>> results["points"][0]["stopped"]
+    'max-bits'
+    """
 
     precision: float = 0.1
-    """A point stops once every layer's 95 % interval is within this fraction of its rate."""
     max_bits: int = 10**9
-    """Or once this many bits were sent, over all layers."""
     jobs: int = 1
     scheduler: str | None = None
-    """The address of a dask.distributed scheduler, to be used instead of `jobs`."""
     out: PathLike | None = None
-    """A JSON file that is saved as the run goes, and from which the same run resumes."""
     progress: Callable[[float], None] | None = None
-    """Is told the fraction done."""
+    stop_on: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if not 0 <= as_float("precision", self.precision) < 1:
             raise ValueError(f"precision must be a fraction, 0 to under 1 (got {self.precision:g})")
         object.__setattr__(self, "max_bits", as_int_at_least("max_bits", self.max_bits, 1))
+        layers = [self.stop_on] if isinstance(self.stop_on, str) else self.stop_on
+        object.__setattr__(self, "stop_on", tuple(sorted(set(layers))))
+        check_jobs(self.jobs)
 
 
 def simulate(
@@ -61,10 +76,26 @@ def simulate(
     run: Run,
     **settings: Any,
 ) -> results.Document:
-    """A results document with a point for each link, seed and SNR.
+    """Measures error rates with any kind of `Trial`, for each link, seed and SNR.
 
-    `make_trial(link, snr_db, seed)` is given a seed that is drawn from the seed and the SNR, so
-    the points of a curve are independent, and none depends on which others are asked for.
+    Args:
+        command: The name under which the results are reported.
+        make_trial: A function that makes a trial from a link, an SNR and a seed. That seed is
+            drawn from the given one and the SNR, so the points of a curve are independent, and
+            none depends on which others are asked for.
+        links: One link or several. Each needs `config()` and `snr_over_ebn0_db`.
+        snr_db: Values of Es/N0 in dB, or an `Snrs`.
+        seed: One seed, or several to repeat the sweep with.
+        run: When to stop, and where to work.
+        **settings: More entries for the results' config. Resuming needs them to be the same.
+
+    Returns:
+        The results document that docs/formats.md describes.
+
+    >>> from gr_hqam import Link
+    >>> from gr_hqam.simulation.flat import FlatTrial
+    >>> len(simulate("mine", FlatTrial, [Link(), Link(rx=2)], [0, 5], 0, Run())["points"])
+    4
     """
     if not isinstance(snr_db, results.Snrs):
         snr_db = results.Snrs(as_vector("snr_db", as_reals("snr_db", snr_db)).tolist())
@@ -74,12 +105,12 @@ def simulate(
         for link in (links if isinstance(links, Sequence) else [links])
         for each in seeds
     ]
-    if len(cases) * len(snr_db.values) > MAX_POINTS:
-        raise ValueError(f"the sweep has more than {MAX_POINTS} points")
+    results.check_sweep_size(len(cases) * len(snr_db.values))
     config, sweeps = results.split_configs(
         [{**link.config(), "seed": each} for link, each in cases]
     )
     config |= {**settings, "precision": run.precision, "max_bits": run.max_bits}
+    config |= {"stop_on": list(run.stop_on)} if run.stop_on else {}
     points = [
         Point(
             make_trial(link, snr, _point_seed(each, snr)),
@@ -88,6 +119,7 @@ def simulate(
             sweep,
             run.precision,
             run.max_bits,
+            run.stop_on,
         )
         for (link, each), sweep in zip(cases, sweeps, strict=True)
         for snr in snr_db.of(link)
@@ -101,7 +133,7 @@ def simulate(
             results.save(report(), run.out)
 
     if run.out is not None:
-        _resume(run.out, report(), points)
+        resume(run.out, report(), points)
     if not all(point.stopped for point in points):
         with one_blas_thread(), open_workers(run.jobs, run.scheduler) as workers:
             try:
@@ -124,22 +156,34 @@ def _work(
     save: Callable[[], None],
     progress: Callable[[float], None] | None,
 ) -> None:
-    running: dict[Any, tuple[Point, int]] = {}
+    """Keeps the workers busy until every point has stopped. No step looks at all the points."""
+    running: dict[Any, tuple[int, int]] = {}
+    unfinished = sum(not point.stopped for point in points)
+    done = sum(point.progress for point in points)
+    # The point with the fewest batches under way goes first, since work ahead on one point is
+    # wasted if it stops early. An entry whose count is out of date has a successor in the heap.
+    queue = [(0, index) for index in range(len(points))]
     next_save = time.monotonic() + SAVE_EVERY_SECONDS
-    while open_points := [point for point in points if not point.stopped]:
-        # Spread over the points first: work ahead on one point is wasted if it stops early.
-        for _ in range(workers.capacity() - len(running)):
-            wanting = [point for point in open_points if point.has_more_batches]
-            if not wanting:
-                break
-            point = min(wanting, key=lambda point: point.batches_ahead)
-            first, count = point.next_batch()
-            running[workers.submit(point.trial, first, count)] = (point, first)
+    while unfinished:
+        capacity = workers.capacity()
+        while queue and len(running) < capacity:
+            ahead, index = heapq.heappop(queue)
+            point = points[index]
+            if ahead == point.batches_ahead and point.has_more_batches and not point.stopped:
+                first, count = point.next_batch()
+                running[workers.submit(point.trial, first, count)] = (index, first)
+                heapq.heappush(queue, (point.batches_ahead, index))
         for future in workers.wait(list(running)):
-            point, first = running.pop(future)
-            point.add(first, future.result())
+            index, first = running.pop(future)
+            point, tallies = points[index], future.result()
+            if not point.stopped:
+                done -= point.progress
+                point.add(first, tallies)
+                done += point.progress
+                unfinished -= bool(point.stopped)
+                heapq.heappush(queue, (point.batches_ahead, index))
         if progress:
-            progress(float(np.mean([point.progress for point in points])))
+            progress(min(done / len(points), 1.0))
         if time.monotonic() > next_save:
             started = time.monotonic()
             save()
@@ -147,30 +191,3 @@ def _work(
             next_save = time.monotonic() + max(
                 SAVE_EVERY_SECONDS, 20 * (time.monotonic() - started)
             )
-
-
-def _resume(path: PathLike, fresh: results.Document, points: list[Point]) -> None:
-    check_outputs([path])
-    if not Path(path).is_file() or not Path(path).stat().st_size:
-        return
-    refusal = "it is left as it is; choose another name"
-    try:
-        saved = results.load(path)
-    except ValueError as error:
-        raise ValueError(f"{error}; {refusal}") from None
-
-    def identity(document: results.Document) -> results.Document:
-        snrs = [point["snr_db"] for point in document["points"]]
-        return {"command": document.get("command"), **document["config"], "snr": snrs}
-
-    old, new = identity(saved), identity(fresh)
-    for key in (key for key in old | new if old.get(key) != new.get(key)):
-        raise ValueError(
-            f"{path} holds another configuration ({key} is {old.get(key)}, not {new.get(key)}); "
-            f"{refusal}"
-        )
-    for point, entry in zip(points, saved["points"], strict=True):
-        try:
-            point.restore(entry["state"])
-        except (KeyError, TypeError, ValueError, AttributeError):
-            raise ValueError(f"{path} has a damaged 'state'; {refusal}") from None

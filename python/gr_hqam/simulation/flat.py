@@ -29,7 +29,23 @@ def ber_flat(
     importance: bool = False,
     run: Run | None = None,
 ) -> results.Document:
-    """Simulates each link at each SNR. `importance` biases fades and noise, for low rates."""
+    """Simulates uncoded links in flat fading, and measures each layer's bit error rate.
+
+    Args:
+        links: One `Link` or several.
+        snr_db: Values of Es/N0 in dB, or an `Snrs` for Eb/N0.
+        seed: One seed, or several to repeat the sweep with.
+        importance: Whether to bias the fades and the noise towards errors, and weight the counts
+            to make up for it. That reaches very low rates quickly.
+        run: When to stop, and where to work. The default is 10 % precision, or 1e9 bits.
+
+    Returns:
+        The results document that docs/formats.md describes, with a point for each link and SNR.
+
+    >>> base = ber_flat(Link(order=4), snr_db=10)["points"][0]["layers"]["base"]
+    >>> base["low"] < 0.0436 < base["high"]
+    True
+    """
     make_trial = ImportanceTrial if importance else FlatTrial
     return simulate(
         "ber flat", make_trial, links, snr_db, seed, run or Run(), importance=importance

@@ -39,6 +39,7 @@ class ImportanceTrial:
     seed: int
     counts_frames = False
     step_units = 1
+    algorithms = ("importance",)
 
     def __post_init__(self) -> None:
         if self.link.fading == "cascaded" and not gamma_shape(self.link):

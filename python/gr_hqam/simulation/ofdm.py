@@ -12,23 +12,39 @@ from numpy.typing import ArrayLike
 
 from gr_hqam._kernels import noise_variance
 from gr_hqam.core import results
-from gr_hqam.core.arguments import Bytes, Samples, as_int
+from gr_hqam.core.algorithms import code_algorithm
+from gr_hqam.core.arguments import Bytes, Samples, as_int, as_int_at_least
 from gr_hqam.core.randomness import random_gaussian
 from gr_hqam.link.flat import Link
 from gr_hqam.ofdm import DelayPrior, Frame, Receiver
 from gr_hqam.simulation.engine import Run, simulate
 from gr_hqam.simulation.trial import FrameTrial
 
+MAX_TAPS = 256
 _LINK_FIELDS = ("order", "alpha", "angle", "base_bits", "tx", "rx", "points")
 _GAIN_STREAM, _NOISE_STREAM = 8, 9
 
 
 @dataclass(frozen=True)
 class OfdmLink:
-    """Azad and Sadough's experiment by default. See ofdm.Frame and ofdm.Receiver.
+    """Describes a coded OFDM link in Rayleigh fading. The defaults are Azad and Sadough's.
 
-    `link` gives the constellation and the antennas. The fading is Rayleigh: independent on each
-    subcarrier, or from `taps` equally strong echoes. `delay_prior` tells the receiver of those.
+    Args:
+        link: The constellation and the antennas. Its other settings must keep their defaults.
+        code: The name of the base layer's `Code`.
+        refinement_code: The name of the refinement's code, if it is another.
+        receiver: The kind of `ofdm.Receiver`.
+        iterations: The number of passes of demapping and decoding.
+        schedule: "listed" or "fresh", as in `ofdm.Receiver`.
+        decoder: "exact" or "maxlog".
+        taps: The number of equally strong echoes, up to 256. With 0 each subcarrier fades
+            independently.
+        delay_prior: Whether the receiver is told the number of echoes.
+        carriers: The number of subcarriers.
+        symbols: The number of OFDM symbols of data in a frame.
+
+    >>> round(OfdmLink(Link(alpha=2), receiver="pilot").snr_over_ebn0_db, 2)
+    2.9
     """
 
     link: Link = dataclasses.field(default_factory=Link)
@@ -46,19 +62,21 @@ class OfdmLink:
     def __post_init__(self) -> None:
         if self.link != Link(**{name: getattr(self.link, name) for name in _LINK_FIELDS}):
             raise ValueError(f"link must set only {', '.join(_LINK_FIELDS)} for OFDM")
-        if not 0 <= as_int("taps", self.taps) <= as_int("carriers", self.carriers):
-            raise ValueError(f"taps must be 0 to {self.carriers} (got {self.taps})")
+        most_taps = min(as_int_at_least("carriers", self.carriers, 1), MAX_TAPS)
+        if not 0 <= as_int("taps", self.taps) <= most_taps:
+            raise ValueError(f"taps must be 0 to {most_taps} (got {self.taps})")
         if self.delay_prior and not self.taps:
             raise ValueError("delay_prior needs a number of taps")
         _receiver(self)
 
     def config(self) -> dict[str, Any]:
+        """Returns the link's settings as a dictionary that can be saved as JSON."""
         own = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)[1:]}
         return {name: self.link.config()[name] for name in _LINK_FIELDS} | own
 
     @property
     def snr_over_ebn0_db(self) -> float:
-        """Pilots and tails are charged."""
+        """Es/N0 minus Eb/N0, in dB. The energy of pilots, parity and tails is charged to data."""
         frame = _receiver(self).frame
         return 10 * math.log10(sum(frame.data_bits.values()) / math.prod(frame.shape))
 
@@ -81,7 +99,21 @@ def ber_ofdm(
     seed: int | Sequence[int] = 0,
     run: Run | None = None,
 ) -> results.Document:
-    """Bit and frame error rates of each link at each SNR."""
+    """Simulates coded OFDM with channel estimation, and measures its bit and frame error rates.
+
+    Args:
+        links: One `OfdmLink` or several.
+        snr_db: Values of Es/N0 in dB, or an `Snrs` for Eb/N0.
+        seed: One seed, or several to repeat the sweep with.
+        run: When to stop, and where to work. The default is 10 % precision, or 2e7 bits.
+
+    Returns:
+        The results document that docs/formats.md describes, with a point for each link and SNR.
+
+    >>> results = ber_ofdm(OfdmLink(), snr_db=40, run=Run(max_bits=30_000))
+    >>> results["points"][0]["layers"]["base"]["errors"]
+    0
+    """
     return simulate("ber ofdm", OfdmTrial, links, snr_db, seed, run or Run(max_bits=2 * 10**7))
 
 
@@ -98,6 +130,22 @@ class OfdmTrial(FrameTrial):
     @property
     def batch_units(self) -> int:
         return 4 * self.step_units
+
+    @property
+    def algorithms(self) -> tuple[str, ...]:
+        codes = _receiver(self.ofdm).frame.codes.values()
+        return ("ofdm", *(code_algorithm(code.name) for code in codes))
+
+    @property
+    def fade_share(self) -> float:
+        return min(2 / (self.ofdm.taps or self.ofdm.carriers), 1.0)
+
+    @property
+    def frame_values(self) -> int:
+        frame, link = _receiver(self.ofdm).frame, self.ofdm.link
+        paths = link.tx * link.rx
+        per_cell = max(paths, link.constellation.bits) * math.prod(frame.shape)
+        return per_cell + 2 * self.ofdm.delay_prior * int(self.ofdm.taps) * frame.carriers
 
     def receive(self, sent: dict[str, Bytes], first: int) -> dict[str, Bytes]:
         receiver, rx, taps = _receiver(self.ofdm), self.ofdm.link.rx, int(self.ofdm.taps)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,9 +24,28 @@ def ber_relay(
     snr_db: results.Snrs | ArrayLike,
     seed: int | Sequence[int] = 0,
     run: Run | None = None,
+    relay_is_right: bool = False,
 ) -> results.Document:
-    """The base layer's error rates at u1 and the refinement's at u2, against (Es + Er) / N0."""
-    return simulate("ber relay", RelayTrial, networks, snr_db, seed, run or Run(max_bits=10**8))
+    """Simulates two users and a relay bit by bit: the base layer at u1, and the refinement at u2.
+
+    Args:
+        networks: One `relay.Network` or several.
+        snr_db: Values of (Es + Er) / N0 in dB, or an `Snrs` for Eb/N0.
+        seed: One seed, or several to repeat the sweep with.
+        run: When to stop, and where to work. The default is 10 % precision, or 1e8 bits.
+        relay_is_right: Whether a decoding relay sends the true bits whenever the plan counts on
+            it, as Sallam's formulas assume. Otherwise it is silent when a CRC fails.
+
+    Returns:
+        The results document that docs/formats.md describes, with a point for each link and SNR.
+
+    >>> results = ber_relay(Network("af"), snr_db=10, run=Run(max_bits=30_080))
+    >>> results["points"][0]["layers"]["refinement"]["frames"]
+    10
+    """
+    make_trial = partial(RelayTrial, relay_is_right=relay_is_right)
+    run, settings = run or Run(max_bits=10**8), {"relay_is_right": True} if relay_is_right else {}
+    return simulate("ber relay", make_trial, networks, snr_db, seed, run, **settings)
 
 
 @dataclass
@@ -33,10 +53,19 @@ class RelayTrial(FrameTrial):
     network: Network
     snr_db: float
     seed: int
+    relay_is_right: bool = False
 
     @property
     def data_bits(self) -> dict[str, int]:
         return dict.fromkeys(LAYERS, self.network.data_bits)
+
+    @property
+    def algorithms(self) -> tuple[str, ...]:
+        return ("relay", "turbo") if self.network.code == "turbo" else ("relay",)
+
+    @property
+    def fade_share(self) -> float:
+        return 1.0
 
     def receive(self, sent: dict[str, Bytes], first: int) -> dict[str, Bytes]:
         network, code = self.network, signals.block_code(self.network)
@@ -61,6 +90,14 @@ class RelayTrial(FrameTrial):
                 ]
             )
             speaks = [True] * len(x)
+        elif network.scheme != "direct" and self.relay_is_right:
+            relayed = np.array(
+                [
+                    signals.modulate_block(row, each.relay_alpha, each.er)
+                    for row, each in zip(labels, settings, strict=True)
+                ]
+            )
+            speaks = [each.er > 0 for each in settings]
         elif network.scheme != "direct":
             heard = direct[1] if network.scheme == "user" else self._hop("sr", x, first)
             relayed, speaks = signals.decode_and_forward(network, heard, settings)

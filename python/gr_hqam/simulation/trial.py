@@ -1,7 +1,7 @@
 """What the engine needs from a link."""
 
 from abc import ABC, abstractmethod
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -12,9 +12,30 @@ from gr_hqam.core.runtime import keep_freed_memory
 
 Tallies = dict[str, Tally]
 
+_LANES = 16
+_VALUES_AT_ONCE = 1 << 22
+
+
+class Job(Protocol):
+    """What workers can run: a `Trial`, or any other calculation that pickles."""
+
+    def run(self, first: int, count: int) -> Any:
+        """Does `count` units of work from unit `first` on."""
+
 
 class Trial(Protocol):
-    """One link at one SNR, as an endless row of independent units. It must pickle."""
+    """One link at one SNR, as an endless row of independent units. It must pickle.
+
+    Give `simulate` a class with these members, and it adds intervals, processes, clusters and
+    resuming. A trial may also have `algorithms` and `fade_share`, as `FrameTrial` does. It is a
+    protocol, so a trial need not derive from it.
+
+    >>> from gr_hqam import Link
+    >>> from gr_hqam.simulation.flat import FlatTrial
+    >>> trial: Trial = FlatTrial(Link(), snr_db=100, seed=0)
+    >>> trial.run(first=0, count=50)["base"].bits
+    100
+    """
 
     @property
     def unit_bits(self) -> int:
@@ -22,7 +43,7 @@ class Trial(Protocol):
 
     @property
     def batch_units(self) -> int:
-        """About a tenth of a second's work. It must not depend on the machine."""
+        """The units in about a tenth of a second's work. It must not depend on the machine."""
 
     @property
     def step_units(self) -> int:
@@ -37,10 +58,11 @@ class Trial(Protocol):
         """Whether the tallies' groups are frames, whose error rate is of interest."""
 
     def run(self, first: int, count: int) -> Tallies:
-        """Sends these units. The same arguments must give the same result."""
+        """Sends `count` units from unit `first` on, and gives the same tallies every time."""
 
 
 def add_tallies(total: Tallies, more: Tallies) -> Tallies:
+    """Adds two sets of tallies, layer by layer."""
     return {layer: total.get(layer, Tally()) + tally for layer, tally in more.items()}
 
 
@@ -49,13 +71,31 @@ class FrameTrial(ABC):
 
     seed: int
     counts_frames = True
-    step_units = 16
-    """The decoders take a frame to a SIMD lane."""
+
+    @property
+    def algorithms(self) -> tuple[str, ...]:
+        """The entries of ALGORITHM_VERSIONS that it uses, besides the channel and detection."""
+        return ()
+
+    @property
+    def fade_share(self) -> float:
+        """The share of a frame that one deep fade can ruin, from 0 to 1."""
+        return 0.0
+
+    @property
+    def frame_values(self) -> int:
+        """The number of values in the largest array that one frame needs."""
+        return self.unit_bits
+
+    @property
+    def step_units(self) -> int:
+        """The frames that are sent at once: one for each SIMD lane, if they fit in memory."""
+        return min(max(_VALUES_AT_ONCE // self.frame_values, 1), _LANES)
 
     @property
     @abstractmethod
     def data_bits(self) -> dict[str, int]:
-        """Of each layer in a frame."""
+        """The number of data bits that each layer has in a frame."""
 
     @abstractmethod
     def receive(self, sent: dict[str, Bytes], first: int) -> dict[str, Bytes]:

@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, Protocol
 
 from gr_hqam.core.arguments import as_int
-from gr_hqam.simulation.trial import Tallies, Trial
+from gr_hqam.simulation.trial import Job
 
 MAX_JOBS = 1024
 
@@ -19,16 +19,22 @@ class Workers(Protocol):
     def capacity(self) -> int:
         """How many batches to keep under way."""
 
-    def submit(self, trial: Trial, first: int, count: int) -> Any:
-        """A future for the batch's tallies."""
+    def submit(self, trial: Job, first: int, count: int) -> Any:
+        """Returns a future for what the batch gives."""
 
     def wait(self, running: list[Any]) -> Iterable[Any]:
         """Those futures that are done. It waits a while for one, and may return none."""
 
 
-def open_workers(jobs: int, scheduler: str | None) -> AbstractContextManager[Workers]:
+def check_jobs(jobs: int) -> None:
+    """Refuses a number of processes that is out of range."""
     if not 1 <= as_int("jobs", jobs) <= MAX_JOBS:
         raise ValueError(f"jobs must be 1 to {MAX_JOBS} (got {jobs})")
+
+
+def open_workers(jobs: int, scheduler: str | None) -> AbstractContextManager[Workers]:
+    """Connects to the Dask `scheduler` if there is one, and otherwise starts `jobs` processes."""
+    check_jobs(jobs)
     if scheduler is not None:
         from gr_hqam.simulation.cluster import open_cluster
 
@@ -40,8 +46,8 @@ class _InProcess:
     def capacity(self) -> int:
         return 1
 
-    def submit(self, trial: Trial, first: int, count: int) -> futures.Future[Tallies]:
-        future: futures.Future[Tallies] = futures.Future()
+    def submit(self, trial: Job, first: int, count: int) -> futures.Future[Any]:
+        future: futures.Future[Any] = futures.Future()
         future.set_result(trial.run(first, count))
         return future
 
@@ -56,7 +62,7 @@ class _Pool:
     def capacity(self) -> int:
         return self._jobs + 1 + self._jobs // 4  # A few to spare, so that no core waits.
 
-    def submit(self, trial: Trial, first: int, count: int) -> futures.Future[Tallies]:
+    def submit(self, trial: Job, first: int, count: int) -> futures.Future[Any]:
         return self._executor.submit(trial.run, first, count)
 
     def wait(self, running: list[Any]) -> Iterable[Any]:
