@@ -150,3 +150,30 @@ def test_a_photograph_arrives_as_predicted_and_beats_the_baselines(hqam):
 def test_tiny_pictures(hqam, rng, size):
     Image.fromarray(rng.integers(256, size=size, dtype=np.uint8)).save("tiny.png")
     assert "Wrote" in hqam.text("picture tiny.png --classes 4 --show -30 --snr 30")
+
+
+@pytest.mark.parametrize(
+    ("order", "base_bits", "scheme"),
+    [(64, 2, "symmetric"), (64, 4, "permuted"), (256, 2, "asymmetric")],
+)
+def test_no_nearby_two_level_design_is_better(rng, order, base_bits, scheme):
+    level_bits = (base_bits // 2, (order.bit_length() - 1 - base_bits) // 2)
+    errors = 2290 / (1 + 8 * 1000 * np.r_[0, np.cumsum(np.repeat(level_bits, 4))] / 700)
+    found = best_multiplex(errors, 1000, scheme=scheme, order=order, base_bits=base_bits)
+    assert (found.level_bits, found.constellations[0].order) == (level_bits, order)
+    cost = expected_distortion(found, errors, SnrRange())
+    for _ in range(50):
+        gaps = np.sort(found.gaps.ravel() * rng.lognormal(0, 0.02, 8))[::-1].reshape(2, 4)
+        nearby = hq.Multiplex(gaps, scheme, level_bits, 1000)
+        assert expected_distortion(nearby, errors, SnrRange()) > cost
+
+
+def test_4_64_qam_from_a_table_and_from_a_picture(hqam):
+    Path("curve.csv").write_text("bits,mse\n0,900\n800,200\n1600,90\n3200,50\n4800,35\n")
+    two_levels = "--order 64 --base-bits 2 --classes 4"
+    found = hqam.json(f"design multilevel --curve curve.csv {two_levels}")["multiplex"]
+    expected = best_multiplex([900, 200, 90, 50, 35], 100, order=64, base_bits=2)
+    assert found == expected.config()
+    ours = hqam.json(f"picture --max-side 200 {two_levels}")["links"]["4 classes"]
+    assert_allclose(ours["measured_psnr_db"], ours["predicted_psnr_db"], atol=0.7)
+    assert "--base-bits must be even" in hqam.error("picture --order 64 --base-bits 3")

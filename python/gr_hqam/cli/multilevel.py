@@ -87,6 +87,12 @@ def _add_design_options(parser: Parser) -> None:
     )
     parser.add_argument("--order", type=parse_integer, default=16, metavar="M", help="(default 16)")
     parser.add_argument(
+        "--base-bits",
+        type=parse_integer,
+        metavar="N",
+        help="use two levels, with N bits of a symbol on the first: 2 with --order 64 is 4/64-QAM",
+    )
+    parser.add_argument(
         "--papr", type=parse_number, metavar="DB", help="the highest peak-to-average power ratio"
     )
     parser.add_argument(
@@ -107,6 +113,7 @@ def _settings(options: Namespace) -> tuple["SnrRange", dict[str, Any]]:
     design = {
         "scheme": options.scheme,
         "order": options.order,
+        "base_bits": options.base_bits,
         "papr_db": options.papr,
         "constant_power": options.constant_power,
     }
@@ -120,12 +127,12 @@ def run_design(options: Namespace) -> Report:
 
     check_outputs([options.out], [options.picture, options.curve])
     snrs, design = _settings(options)
+    ends = multilevel.class_ends(options.classes, options.order, options.base_bits)
+    pieces = int(ends[-1])
     if options.picture is not None:
         from gr_hqam.studies.picture import progressive_picture
 
-        picture = progressive_picture(
-            options.picture, options.classes, options.bits, options.max_side
-        )
+        picture = progressive_picture(options.picture, pieces, options.bits, options.max_side)
         size, distortions = picture.class_bytes, picture.distortions
     else:
         bits = (
@@ -133,8 +140,9 @@ def run_design(options: Namespace) -> Report:
             if options.bits is None
             else options.bits
         )
-        size = multilevel.class_size(bits, options.classes)
-        distortions = multilevel.read_distortions(options.curve, options.classes, size)
+        size = multilevel.piece_size(bits, pieces)
+        distortions = multilevel.read_distortions(options.curve, pieces, size)
+    distortions = distortions[ends]
     multiplex = multilevel.best_multiplex(distortions, size, snrs, **design)
     cost = multilevel.expected_distortion(multiplex, distortions, snrs)
     notes = {
@@ -147,8 +155,9 @@ def run_design(options: Namespace) -> Report:
         multiplex.save(options.out, **notes)
 
     def show() -> None:
+        sizes = " and ".join(str(size * bits) for bits in dict.fromkeys(multiplex.level_bits))
         print(
-            f"{multiplex.classes} classes of {size} bytes, {multiplex.scheme}: mean squared error "
+            f"{multiplex.classes} classes of {sizes} bytes, {multiplex.scheme}: mean squared error "
             f"{cost:.4g} (PSNR {notes['psnr_db']:.2f} dB), PAPR {multiplex.papr_db:.2f} dB"
         )
         rows = [

@@ -13,7 +13,8 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--method",
         default="exact",
-        help="exact (default), union (an upper bound) or nearest (the published approximation)",
+        help="exact (default), union (an upper bound), or a published approximation: nearest or "
+        "symbol",
     )
     parser.add_argument(
         "--target-ber", type=parse_number, metavar="BER", help="add the SNR that it needs"

@@ -20,10 +20,24 @@ ALPHA_RANGE = (0.1, 30.0)
 
 @dataclass(frozen=True)
 class AlphaDesign:
+    """What `best_alpha` found.
+
+    Attributes:
+        alpha: The best alpha.
+        angle: The rotation that goes with it, in degrees.
+        margin_db: The smaller of the layers' margins. A negative one is the shortfall.
+        margins_db: For each layer, the SNR that its receiver has less the SNR that it needs.
+        required_snr_db: The Es/N0 that each layer needs.
+        method: The theory that was used: "exact" or "union".
+
+    >>> snrs, rates = {"base": 30, "refinement": 45}, {"base": 1e-3, "refinement": 1e-3}
+    >>> best_alpha(Link(), snrs, rates, angle=0).margin_db > 0
+    True
+    """
+
     alpha: float
     angle: float
     margin_db: float
-    """The smaller of the layers' margins. A negative one is the shortfall."""
     margins_db: dict[str, float]
     required_snr_db: dict[str, float]
     method: str
@@ -35,10 +49,21 @@ def best_alpha(
     target_ber: Mapping[str, float],
     angle: float | None = None,
 ) -> AlphaDesign:
-    """The alpha, and the angle unless it is given, that leave the worse-off layer the most margin.
+    """Finds the alpha and the angle that leave the worse-off layer the most margin.
 
-    `snr_db` and `target_ber` give, for "base" and "refinement", the SNR of the receiver that wants
-    the layer and the rate that it needs. The link's own alpha and angle are ignored.
+    Args:
+        link: The order, the antennas and the fading. Its own alpha and angle are ignored.
+        snr_db: For "base" and "refinement", the Es/N0 of the receiver that wants the layer.
+        target_ber: For each of the two, the bit error rate that it needs.
+        angle: A rotation in degrees to keep. By default the angle is chosen too.
+
+    Returns:
+        The alpha, from 0.1 to 30, with the angle and the margins.
+
+    >>> snrs, rates = {"base": 30, "refinement": 45}, {"base": 1e-3, "refinement": 1e-3}
+    >>> design = best_alpha(Link(), snrs, rates, angle=0)
+    >>> design.alpha > 2, abs(design.margins_db["base"] - design.margins_db["refinement"]) < 0.1
+    (True, True)
     """
     if not link.constellation.refinement_bits or link.constellation.alpha is None:
         raise ValueError("choosing alpha needs QAM with two layers")

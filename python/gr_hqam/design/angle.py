@@ -17,42 +17,67 @@ from gr_hqam.theory.rates import Curve, pair_curve, rate_curve, solve_snr
 
 @dataclass(frozen=True)
 class AngleChoice:
+    """One rotation angle, and how the link does with it.
+
+    Attributes:
+        angle: The angle in degrees.
+        snr_db: The Es/N0 that was given, or the one that this angle needs for the target.
+        ber: The weighted mean of the layers' bit error rates at that SNR.
+        layers: The rate of each layer at that SNR.
+
+    >>> round(best_angle(Link(order=4), snr_db=20).published.angle, 1)
+    26.6
+    """
+
     angle: float
     snr_db: float
-    """The SNR that was given, or the one that this angle needs for the target."""
     ber: float
-    """The weighted mix at that SNR."""
     layers: dict[str, float]
 
 
 @dataclass(frozen=True)
 class AngleDesign:
+    """What `best_angle` found, with the curve that it searched.
+
+    Attributes:
+        best: The best angle.
+        published: The published angle, or None if the points are not square QAM.
+        method: The theory that was used: "exact" or "union".
+        weights: Each layer's share in the mean that was minimised.
+        angles: The angles that were tried, in rising order.
+        rates: Each layer's bit error rate at those angles, at the best angle's SNR.
+
+    >>> design = best_angle(Link(order=4), snr_db=20)
+    >>> design.best.ber <= design.published.ber
+    True
+    """
+
     best: AngleChoice
     published: AngleChoice | None
     method: str
     weights: dict[str, float]
     angles: list[float]
     rates: dict[str, list[float]]
-    """Each layer's BER at those angles, at the best angle's SNR."""
 
     @property
     def angle(self) -> float:
+        """The best angle, in degrees."""
         return self.best.angle
 
 
 def design_method(link: Link) -> str:
-    """Exact theory where a search can afford it, and otherwise the union bound."""
+    """Returns "exact" where a search can afford exact theory, and otherwise "union"."""
     affordable = link.constellation.order <= 64 and gamma_shape(link)
     return "exact" if affordable or link.fading == "none" else "union"
 
 
 def angle_range(link: Link) -> float:
-    """Every angle is equivalent to one between 0 and this."""
+    """Returns the end of the range from 0 that has an equivalent of every angle."""
     return 45.0 if link.constellation.is_square and link.base_bits % 2 == 0 else 90.0
 
 
 def with_ssd(link: Link) -> Link:
-    """The link with an interleaver at any angle, and the detector that the theory describes."""
+    """Returns the link with an interleaver at any angle, and the detector of the theory."""
     if link.interleaver == "none":
         raise ValueError("interleaver 'none' makes every angle as good as any other")
     scheme = "swap" if link.interleaver == "auto" else link.interleaver
@@ -60,7 +85,7 @@ def with_ssd(link: Link) -> Link:
 
 
 def local_minima(values: Reals, count: int) -> Indices:
-    """The places of the lowest `count` of them."""
+    """Returns the places of the lowest `count` local minima."""
     padded = np.pad(values, 1, constant_values=np.inf)
     places = np.flatnonzero((values <= padded[:-2]) & (values <= padded[2:]))
     return np.asarray(places[np.argsort(values[places], kind="stable")[:count]])
@@ -72,10 +97,20 @@ def best_angle(
     target_ber: float | None = None,
     weights: Mapping[str, float] | None = None,
 ) -> AngleDesign:
-    """The angle with the least BER at `snr_db`, or with the least SNR for `target_ber`.
+    """Finds the best rotation for signal space diversity. Give either an SNR or a target.
 
-    The BER is the mean of the layers' under `weights`, such as ``{"base": 1}``. By default every
-    bit counts the same. The link's own angle is ignored.
+    Args:
+        link: The constellation, the antennas and the fading. Its own angle is ignored.
+        snr_db: The Es/N0 in dB at which the bit error rate (BER) is to be least.
+        target_ber: The BER that is to be reached with the least SNR.
+        weights: How much each layer counts in the BER, such as ``{"base": 1}``. By default every
+            bit counts the same.
+
+    Returns:
+        The best angle and the published one, each with its error rates.
+
+    >>> 25 < best_angle(Link(order=4), snr_db=20).angle < 35
+    True
     """
     if (snr_db is None) == (target_ber is None):
         raise ValueError("give either an SNR or a target BER")

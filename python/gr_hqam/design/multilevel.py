@@ -14,7 +14,16 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 from scipy.special import ndtr, roots_legendre
 
-from gr_hqam.core.arguments import Reals, as_choice, as_float, as_int_at_least, as_reals, as_vector
+from gr_hqam.core.arguments import (
+    Indices,
+    Reals,
+    as_choice,
+    as_float,
+    as_int,
+    as_int_at_least,
+    as_reals,
+    as_vector,
+)
 from gr_hqam.core.files import PathLike
 from gr_hqam.core.runtime import one_blas_thread
 from gr_hqam.core.text_files import read_columns
@@ -36,7 +45,17 @@ _NARROWEST = -12.0  # ln of the narrowest gap over the widest: as good as 0.
 
 @dataclass(frozen=True)
 class SnrRange:
-    """The mean SNRs to design for, evenly likely in "linear" units, as published, or in "db"."""
+    """The range of mean SNRs that a multiplex is designed for.
+
+    Args:
+        low_db: The lowest mean Es/N0 in dB, -20 or more.
+        high_db: The highest, up to 80.
+        weighting: Whether the SNRs are evenly likely in "linear" units, as published, or in "db".
+
+    >>> snrs = SnrRange(20, 30, weighting="db")
+    >>> round(float(snrs.probabilities(snrs.fades()).sum()), 6)
+    1.0
+    """
 
     low_db: float = 20.0
     high_db: float = 40.0
@@ -51,10 +70,11 @@ class SnrRange:
             )
 
     def fades(self, step_db: float = _STEP_DB) -> Reals:
-        """Instantaneous SNRs in dB. Below them nothing arrives, and none above them occurs."""
+        """Returns instantaneous SNRs in dB, `step_db` apart, that cover all fades that matter."""
         return np.arange(min(self.low_db - 15, -3), self.high_db + 10, step_db)
 
     def probabilities(self, fades_db: Reals) -> Reals:
+        """Returns the chance that the instantaneous SNR is nearest to each of `fades_db`."""
         nodes, weights = roots_legendre(48)
         means_db = self.low_db + (self.high_db - self.low_db) * (nodes + 1) / 2
         weights = weights * (10 ** (means_db / 10) if self.weighting == "linear" else 1)
@@ -76,7 +96,19 @@ def distortion_at(multiplex: Multiplex, distortions: Reals, fades_db: Reals) -> 
 
 
 def expected_distortion(multiplex: Multiplex, distortions: ArrayLike, snrs: SnrRange) -> float:
-    """The cost that a design minimises."""
+    """Calculates the mean distortion in slow Rayleigh fading, which a design minimises.
+
+    Args:
+        multiplex: The classes and their protection.
+        distortions: The mean squared error after 0, 1, 2, ... classes have arrived.
+        snrs: The mean SNRs to average over.
+
+    Returns:
+        The expected mean squared error.
+
+    >>> round(expected_distortion(Multiplex([1]), [100, 10], SnrRange(30, 30)), 1)
+    10.8
+    """
     fades = snrs.fades()
     return float(
         snrs.probabilities(fades)
@@ -85,7 +117,7 @@ def expected_distortion(multiplex: Multiplex, distortions: ArrayLike, snrs: SnrR
 
 
 def read_distortions(path: PathLike, classes: int, class_bytes: int) -> Reals:
-    """From a rate-distortion table with the columns bits and mse."""
+    """Reads the distortion after each class from a table with the columns bits and mse."""
     table = read_columns(path, ("bits", "mse"))
     bits, errors = table[:, np.argsort(table[0])]
     budget = 8 * class_bytes * classes
@@ -102,10 +134,42 @@ def read_distortions(path: PathLike, classes: int, class_bytes: int) -> Reals:
 
 
 def class_size(bits: int, classes: int) -> int:
-    """The whole bytes that a bit budget leaves each class."""
+    """Returns the whole bytes that a bit budget leaves each class."""
+    _check_classes(classes)
+    return piece_size(bits, int(classes))
+
+
+def piece_size(bits: int, pieces: int) -> int:
+    """Returns the whole bytes of each of the equal pieces into which a bit budget is cut."""
+    return as_int_at_least("bits", bits, 8 * pieces) // 8 // pieces
+
+
+def _check_classes(classes: int) -> None:
     if not 1 <= as_int_at_least("classes", classes, 1) <= MAX_CLASSES:
         raise ValueError(f"classes must be 1 to {MAX_CLASSES} (got {classes})")
-    return as_int_at_least("bits", bits, 8 * int(classes)) // 8 // int(classes)
+
+
+def bits_of_levels(order: int, base_bits: int | None = None) -> tuple[int, ...]:
+    """Returns how many bits of an axis each level has: one each, or two levels by `base_bits`."""
+    constellation = Constellation(order)
+    if not constellation.is_square:
+        raise ValueError(f"order must be that of square QAM for a multiplex (got {order})")
+    if base_bits is None:
+        return (1,) * (constellation.bits // 2)
+    if as_int("base_bits", base_bits) % 2 or not 0 < base_bits < constellation.bits:
+        raise ValueError(
+            f"base_bits must be even, above 0 and below the {constellation.bits} bits of a symbol "
+            f"(got {base_bits})"
+        )
+    return int(base_bits) // 2, (constellation.bits - int(base_bits)) // 2
+
+
+def class_ends(classes: int, order: int = 16, base_bits: int | None = None) -> Indices:
+    """Returns 0 and then the place at which each class ends, in units of `class_bytes`."""
+    _check_classes(classes)
+    level_bits = bits_of_levels(order, base_bits)
+    sizes = np.repeat(level_bits, -(-int(classes) // len(level_bits)))[: int(classes)]
+    return np.asarray(np.r_[0, np.cumsum(sizes)])
 
 
 def best_multiplex(
@@ -117,21 +181,45 @@ def best_multiplex(
     papr_db: float | None = None,
     constant_power: bool = False,
     single: bool = False,
+    base_bits: int | None = None,
 ) -> Multiplex:
-    """The multiplex, with a class for each step of `distortions`, that has the least cost.
+    """Finds the gaps that give a progressive bitstream the least `expected_distortion`.
 
-    `papr_db` caps the peak-to-average power ratio. `constant_power` gives every constellation the
-    same mean power. `single` makes them all the same, which is plain hierarchical QAM.
+    Args:
+        distortions: The mean squared error after 0, 1, 2, ... classes. There can be 128 classes.
+        class_bytes: The size of a class that has one bit of each axis.
+        snrs: The mean SNRs to design for. The default is 20 to 40 dB.
+        scheme: How the gaps are arranged, as in `Multiplex`.
+        order: The number of points of each square constellation.
+        papr_db: The highest peak-to-average power ratio that is allowed.
+        constant_power: Whether every constellation must have the same mean power.
+        single: Whether the constellations must all be the same, which is plain hierarchical QAM.
+        base_bits: For QAM with only two levels, how many bits of a symbol share the first gap:
+            2 with an `order` of 64 is 4/64-QAM. The first half of the classes then have
+            `base_bits` / 2 times `class_bytes` each, and the others fill the rest of the symbol.
+            By default each pair of bits is a level.
+
+    Returns:
+        The multiplex, with a class for each step of `distortions`.
+
+    >>> multiplex = best_multiplex([900, 200, 90, 50, 35], class_bytes=100, order=64, base_bits=2)
+    >>> multiplex.level_bits, multiplex.gaps.shape, multiplex.frame_bytes
+    ((1, 2), (2, 2), 600)
     """
     curve = as_vector("distortions", as_reals("distortions", distortions))
-    constellation = Constellation(order)
-    levels, classes = constellation.bits // 2, curve.size - 1
-    per_turn = levels * (2 if as_choice("scheme", scheme, SCHEMES).endswith("asymmetric") else 1)
-    if not constellation.is_square or not 1 <= classes <= MAX_CLASSES or classes % per_turn:
+    level_bits, classes = bits_of_levels(order, base_bits), curve.size - 1
+    per_turn = len(level_bits) * (
+        2 if as_choice("scheme", scheme, SCHEMES).endswith("asymmetric") else 1
+    )
+    if not 1 <= classes <= MAX_CLASSES or classes % per_turn:
         raise ValueError(
             f"classes must be a multiple of {per_turn}, up to {MAX_CLASSES}, of square QAM (got "
             f"{classes} of {order}-QAM)"
         )
+    # This refuses a frame that is too long before the search, and not after it.
+    Multiplex(
+        np.ones((len(level_bits), classes // len(level_bits))), scheme, level_bits, class_bytes
+    )
     if not (np.all(np.isfinite(curve)) and curve.min() >= 0):
         raise ValueError("distortions must be finite and not negative")
     if papr_db is not None and not as_float("papr_db", papr_db) > 0:
@@ -143,11 +231,11 @@ def best_multiplex(
         as_int_at_least("class_bytes", class_bytes, 1),
         snrs or SnrRange(),
         scheme,
-        levels,
+        level_bits,
         single,
     )
     with one_blas_thread():
-        return Multiplex(problem.solve(papr_db, constant_power), scheme, None, class_bytes)
+        return Multiplex(problem.solve(papr_db, constant_power), scheme, level_bits, class_bytes)
 
 
 class _Problem:
@@ -159,15 +247,19 @@ class _Problem:
         class_bytes: int,
         snrs: SnrRange,
         scheme: str,
-        levels: int,
+        level_bits: tuple[int, ...],
         single: bool,
     ) -> None:
-        self._distortions, self._bits, self._scheme = distortions, 8 * class_bytes, scheme
+        self._distortions, self._scheme, levels = distortions, scheme, len(level_bits)
         fades = snrs.fades()
         self._probabilities, self._snrs = snrs.probabilities(fades), 10 ** (fades / 10)
         self._shape = (levels, (distortions.size - 1) // levels)
         classes = np.arange(distortions.size - 1).reshape(self._shape)
-        # The class, and the variable, that each bit of each axis belongs to.
+        self._bits = 8 * class_bytes * np.repeat(level_bits, self._shape[1])
+        # The level of each bit of an axis, and the mean over the bits of each level.
+        self._levels = np.repeat(np.arange(levels), level_bits)
+        self._level_mean = (self._levels == np.arange(levels)[:, None]) / np.c_[list(level_bits)]
+        # The class, and the variable, that each level of each axis belongs to.
         self._classes = np.take_along_axis(
             classes, column_order(classes.astype(float), scheme), axis=1
         )
@@ -213,7 +305,7 @@ class _Problem:
         return np.asarray(np.exp(np.array(min(found)[1])[self._variables]))
 
     def _axis_gaps(self, x: Reals) -> Reals:
-        return np.asarray(np.exp(x[self._variables.ravel()][self._classes]))
+        return np.asarray(np.exp(x[self._variables.ravel()][self._classes[self._levels]]))
 
     def _powers(self, x: Reals) -> tuple[Reals, Reals]:
         gaps = self._axis_gaps(x)
@@ -224,12 +316,13 @@ class _Problem:
         """ln of the expected distortion, and its gradient."""
         gaps = self._axis_gaps(x)
         levels, (forms, weights) = level_forms(len(gaps)), error_terms(len(gaps))
+        weights = self._level_mean @ weights
         power = 2 * np.mean((levels @ gaps) ** 2)
         scale = np.sqrt(2 * self._snrs / power)[:, None, None]
         distances = scale * (forms @ gaps)
         rates = np.empty((self._snrs.size, self._classes.size))
         rates[:, self._classes] = weights @ ndtr(-distances)
-        gains = np.exp(self._bits * np.cumsum(np.log1p(-rates), axis=1)) * -np.diff(
+        gains = np.exp(np.cumsum(self._bits * np.log1p(-rates), axis=1)) * -np.diff(
             self._distortions
         )
         cost = max(self._distortions[0] - self._probabilities @ gains.sum(axis=1), 1e-12)
@@ -253,6 +346,6 @@ class _Problem:
             / (len(levels) * gaps.shape[1])
         )
         gradient = np.bincount(
-            self._variables.ravel()[self._classes].ravel(), (by_gap * gaps).ravel()
+            self._variables.ravel()[self._classes[self._levels]].ravel(), (by_gap * gaps).ravel()
         )
         return math.log(cost), np.asarray(gradient / cost)

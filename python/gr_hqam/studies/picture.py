@@ -14,18 +14,19 @@ from gr_hqam import blocks
 from gr_hqam.blocks.ready_made import connect_ports
 from gr_hqam.blocks.running import Flowgraph
 from gr_hqam.core import results
-from gr_hqam.core.arguments import Bytes, Reals, Samples, as_int_at_least
+from gr_hqam.core.arguments import Bytes, Reals, Samples, as_int, as_int_at_least
 from gr_hqam.core.files import PathLike, check_outputs
 from gr_hqam.core.randomness import random_bytes
 from gr_hqam.design.multilevel import (
     SnrRange,
     best_multiplex,
-    class_size,
+    class_ends,
     distortion_at,
     expected_distortion,
     fade_probabilities,
+    piece_size,
 )
-from gr_hqam.multiplex.multiplex import Multiplex
+from gr_hqam.multiplex.multiplex import MAX_CLASSES, Multiplex
 from gr_hqam.multiplex.pictures import psnr_db, read_picture, sample_picture
 from gr_hqam.multiplex.progressive import ProgressivePicture
 from gr_hqam.studies.figures import picture_grid, save_figure
@@ -39,15 +40,33 @@ _OUTPUTS = ("pictures.png", "psnr.png", "design.json")
 def progressive_picture(
     path: PathLike | None, classes: int, bits: int | None = None, longest_side: int = LONGEST_SIDE
 ) -> ProgressivePicture:
-    """By default at 0.375 bit a pixel, or at what a very small picture needs."""
+    """Codes a picture as a progressive stream of equal pieces, each with its own CRC.
+
+    Args:
+        path: The picture's file, or None for Matplotlib's sample photograph.
+        classes: The number of pieces, up to 1024.
+        bits: The size of the stream. The default is 0.375 bit a pixel, or what a very small
+            picture needs.
+        longest_side: A larger picture is shrunk to this many pixels.
+
+    Returns:
+        The stream, with the picture's distortion after each piece.
+
+    >>> picture = progressive_picture(None, classes=4, longest_side=64)
+    >>> picture.class_bytes, len(picture.distortions)
+    (256, 5)
+    """
+    if not 1 <= as_int("classes", classes) <= MAX_CLASSES:
+        raise ValueError(f"classes must be 1 to {MAX_CLASSES} (got {classes})")
+    classes = int(classes)
     pixels = read_picture(path or sample_picture(), as_int_at_least("max_side", longest_side, 1))
     if bits is None:
         bits = max(round(BITS_PER_PIXEL * pixels.shape[0] * pixels.shape[1]), 8192, 256 * classes)
-    return ProgressivePicture(pixels, classes, class_size(bits, classes))
+    return ProgressivePicture(pixels, classes, piece_size(bits, classes))
 
 
 def baselines(picture: ProgressivePicture, columns: int, snrs: SnrRange) -> dict[str, Multiplex]:
-    """Each sends the same bytes and CRCs on as many symbols, as far as they fit."""
+    """Returns plain links that send the same bytes on as many symbols, as far as they fit."""
     size, ones = picture.class_bytes, np.ones(columns)
     others = {"uniform QPSK": Multiplex([ones], class_bytes=size)}
     if 2 * columns <= picture.classes:
@@ -69,17 +88,36 @@ def send_picture(
     seed: int = 0,
     **design: Any,
 ) -> results.Document:
-    """Designs for the picture and sends it. `out` gets pictures.png, psnr.png and design.json.
+    """Designs a multiplex for a picture, and sends the picture on it and on plain links.
 
-    `design` goes to `best_multiplex`. The mean distortion is ruled by rare deep fades, so one
-    frame is sent at each step of 0.25 dB, and the results are weighted by Rayleigh's law.
-    The pictures show what arrived at the instantaneous SNRs `shown_db`.
+    Rare deep fades rule the mean distortion. So one frame is sent at each step of 0.25 dB, and the
+    results are weighted by Rayleigh's law.
+
+    Args:
+        path: The picture's file, or None for Matplotlib's sample photograph.
+        out: The folder that gets pictures.png, psnr.png and design.json.
+        classes: The number of protection levels.
+        bits: The size of the coded picture. The default is 0.375 bit a pixel.
+        snrs: The mean SNRs to design for. The default is 20 to 40 dB.
+        shown_db: The instantaneous SNRs whose received pictures are shown.
+        longest_side: A larger picture is shrunk to this many pixels.
+        seed: It selects the noise.
+        **design: More arguments for `design.best_multiplex`.
+
+    Returns:
+        A document with each link's predicted and measured peak signal-to-noise ratio (PSNR).
+
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     list(send_picture(out=folder, classes=4, shown_db=[20], longest_side=32)["links"])
+    ['4 classes', 'uniform QPSK', 'uniform 16-QAM', 'one hierarchical 16-QAM']
     """
     snrs = snrs or SnrRange()
     if not 1 <= len(shown_db) <= 8 or not all(-50 <= snr <= 100 for snr in shown_db):
         raise ValueError("show must list 1 to 8 SNRs from -50 to 100 dB")
-    picture = progressive_picture(path, classes, bits, longest_side)
-    designed = best_multiplex(picture.distortions, picture.class_bytes, snrs, **design)
+    ends = class_ends(classes, design.get("order", 16), design.get("base_bits"))
+    picture = progressive_picture(path, int(ends[-1]), bits, longest_side)
+    designed = best_multiplex(picture.distortions[ends], picture.class_bytes, snrs, **design)
     links = {f"{classes} classes": designed, **baselines(picture, designed.gaps.shape[1], snrs)}
     Path(out).mkdir(parents=True, exist_ok=True)
     files = [Path(out, name) for name in _OUTPUTS]
@@ -94,13 +132,12 @@ def send_picture(
         )
         parts = [picture.intact_part(frame) for frame in frames]
         errors = np.array([picture.error_of(part) for part in parts])
+        distortions = picture.distortions[ends] if multiplex is designed else picture.distortions
         curves[name] = {
             "papr_db": multiplex.papr_db,
-            "cost": expected_distortion(multiplex, picture.distortions, snrs),
+            "cost": expected_distortion(multiplex, distortions, snrs),
             "measured_cost": float(snrs.probabilities(fades) @ errors[: fades.size]),
-            "predicted_psnr_db": _psnrs(
-                chances @ distortion_at(multiplex, picture.distortions, fades)
-            ),
+            "predicted_psnr_db": _psnrs(chances @ distortion_at(multiplex, distortions, fades)),
             "measured_psnr_db": _psnrs(chances @ errors[: fades.size]),
         }
         shown = zip(shown_db, parts[fades.size :], errors[fades.size :], strict=True)
@@ -136,7 +173,7 @@ def _psnrs(errors: Reals) -> list[float]:
 
 
 def send_frames(multiplex: Multiplex, frame: Bytes, snrs_db: Reals, seed: int) -> Bytes:
-    """The frame once at each SNR, through a flowgraph. It is scrambled, as the theory assumes."""
+    """Sends the frame through a flowgraph once at each SNR, scrambled as the theory assumes."""
     scrambler = random_bytes(frame.size, seed)
     phases = np.exp(2j * math.pi * random_bytes(snrs_db.size, seed, 1) / 256)
     gains: Samples = (10 ** (snrs_db / 20) * phases).astype(np.complex64)

@@ -8,6 +8,15 @@
 
 from gr_hqam.theory.capacity import capacity
 from gr_hqam.theory.costs import operation_counts
+from gr_hqam.theory.published import approximate_level_rates
 from gr_hqam.theory.rates import METHODS, ber, curves, required_snr
 
-__all__ = ["METHODS", "ber", "capacity", "curves", "operation_counts", "required_snr"]
+__all__ = [
+    "METHODS",
+    "approximate_level_rates",
+    "ber",
+    "capacity",
+    "curves",
+    "operation_counts",
+    "required_snr",
+]

@@ -14,10 +14,21 @@ from gr_hqam.theory.fading import gain_quantiles, shared_fraction
 
 
 def capacity(link: Link, snr_db: ArrayLike) -> dict[str, Reals]:
-    """Bits per symbol that each layer's code can carry, with a demapper that does not iterate.
+    """Calculates how many bits per symbol each layer's code can carry at most.
 
-    It is the mutual information of each bit and its exact LLR, integrated on 2^16 Sobol' points,
-    which is good to about 0.003 bit.
+    This is the capacity of bit-interleaved coded modulation (BICM), for a demapper that does not
+    iterate: the mutual information of each bit and its exact log-likelihood ratio. It is integrated
+    on 2^16 Sobol' points, which is good to about 0.003 bit.
+
+    Args:
+        link: The constellation, the antennas and the fading.
+        snr_db: Es/N0 at each receive antenna, in dB: one number or an array.
+
+    Returns:
+        The capacity of each layer, in the shape of `snr_db`.
+
+    >>> round(float(capacity(Link(order=4, fading="none"), snr_db=0.19)["base"]), 2)
+    1.0
     """
     from scipy.stats import qmc
 

@@ -6,11 +6,17 @@ from gr_hqam.link.flat import Link
 
 
 def operation_counts(link: Link) -> dict[str, dict[str, float]]:
-    """Real operations per symbol for Alamouti combining and a search over some candidates.
+    """Counts the real operations per symbol that Alamouti combining and each detector need.
 
     Saeed, Quazi and Xu count (36 N + 24 candidates) / 4 multiplications and
     (16 N + 12 candidates + 2) / 4 additions for N receive antennas. The two-stage detector's
     candidates are a mean over the winners of its first stage.
+
+    Args:
+        link: It gives the constellation and the number of receive antennas.
+
+    Returns:
+        For each detector, its "candidates", "multiplications" and "additions".
 
     >>> {name: cost["multiplications"] for name, cost in operation_counts(Link()).items()}
     {'exhaustive': 105.0, 'two-stage': 51.0, 'ml': 33.0}

@@ -15,13 +15,20 @@ from gr_hqam.theory import boundaries, pairs
 from gr_hqam.theory.capacity import capacity
 from gr_hqam.theory.costs import operation_counts
 from gr_hqam.theory.fading import gamma_shape, log_transform, shared_fraction
+from gr_hqam.theory.published import symbol_error_curve
 
-METHODS = ("exact", "union", "nearest")
-_KINDS = {"exact": "exact", "union": "upper bound", "nearest": "approximation"}
+METHODS = ("exact", "union", "nearest", "symbol")
+_KINDS = {
+    "exact": "exact",
+    "union": "upper bound",
+    "nearest": "approximation",
+    "symbol": "approximation, with one wrong bit for each wrong symbol",
+}
 _NARY_KINDS = {
     "exact": "lower bound, with the phase known",
     "union": "union bound, with the phase known",
     "nearest": "published approximate lower bound, with the phase known",
+    "symbol": "published approximate lower bound, with the phase known",
 }
 
 Curve = Callable[[float], Reals]
@@ -29,12 +36,23 @@ Curve = Callable[[float], Reals]
 
 
 def ber(link: Link, snr_db: ArrayLike, method: str = "exact") -> dict[str, Reals]:
-    """Each layer's BER with ML detection, in the shape of `snr_db`.
-
-    `method` is "exact", "union" (an upper bound) or "nearest" (the published approximation).
+    """Calculates each layer's bit error rate (BER) with maximum-likelihood detection.
 
     For N-ary Alamouti the phase is taken as known, as in its source, so "exact" is a lower bound.
-    "nearest" is then that source's formula, for all QAM bits together, as the layer "qam".
+
+    Args:
+        link: The constellation, the antennas and the fading.
+        snr_db: Es/N0 at each receive antenna, in dB: one number or an array.
+        method: "exact", "union" for the union bound, "nearest" for the published
+            nearest-neighbour approximation, or "symbol" for the symbol error rate divided by the
+            bits per symbol.
+
+    Returns:
+        The rate of each layer, in the shape of `snr_db`. "symbol", and "nearest" for N-ary
+        Alamouti, give one rate for all QAM bits, as the layer "qam".
+
+    >>> round(float(ber(Link(order=4), snr_db=10)["base"]), 4)
+    0.0436
     """
     snrs = as_reals("snr_db", snr_db)
     curve = rate_curve(link, method)
@@ -44,18 +62,31 @@ def ber(link: Link, snr_db: ArrayLike, method: str = "exact") -> dict[str, Reals
 
 
 def required_snr(link: Link, target_ber: float, method: str = "exact") -> dict[str, float]:
-    """The Es/N0 in dB at which each layer reaches the target; infinite if it is past 300 dB."""
+    """Finds the SNR at which each layer's bit error rate falls to a target.
+
+    Args:
+        link: The constellation, the antennas and the fading.
+        target_ber: The rate to reach, from 1e-30 to 0.5.
+        method: The formula to use, as in `ber`.
+
+    Returns:
+        Es/N0 in dB for each layer. It is infinite for a layer that needs more than 300 dB.
+
+    >>> round(required_snr(Link(order=4, fading="none"), target_ber=1e-5)["base"], 1)
+    12.6
+    """
     curve = rate_curve(link, method)
     layers = enumerate(_layers(link, method))
     return {layer: solve_snr(curve, np.eye(len(curve(0)))[k], target_ber) for k, layer in layers}
 
 
 def _layers(link: Link, method: str) -> list[str]:
-    return ["qam"] if link.nary and method == "nearest" else list(link.constellation.layer_bits)
+    together = method == "symbol" or (link.nary and method == "nearest")
+    return ["qam"] if together else list(link.constellation.layer_bits)
 
 
 def solve_snr(curve: Curve, weights: Reals, target_ber: float) -> float:
-    """The SNR at which a weighted sum of the layers' rates falls to the target."""
+    """Returns the SNR at which a weighted sum of the layers' rates falls to the target."""
     from scipy.optimize import brentq
 
     if not 1e-30 <= as_float("target_ber", target_ber) < 0.5:
@@ -80,13 +111,33 @@ def curves(
     with_capacity: bool = False,
     with_costs: bool = False,
 ) -> results.Document:
-    """What `hqam theory` reports: a point for each link at each SNR."""
+    """Calculates the error rates of several links at several SNRs, as ``hqam theory`` does.
+
+    Args:
+        links: The links.
+        snrs: The values of Es/N0 or of Eb/N0.
+        method: The formula to use, as in `ber`.
+        target_ber: If it is given, "required" lists the SNR that each layer needs to reach it.
+        with_capacity: Whether each layer also gets its `capacity`.
+        with_costs: Whether "costs" lists the detectors' `operation_counts`.
+
+    Returns:
+        The results document that docs/formats.md describes, with a point for each link and SNR.
+
+    >>> from gr_hqam import Snrs
+    >>> document = curves([Link(rx=1), Link(rx=2)], Snrs([10, 20]))
+    >>> [(point["sweep"]["rx"], point["snr_db"]) for point in document["points"]]
+    [(1, 10.0), (1, 20.0), (2, 10.0), (2, 20.0)]
+    """
+    results.check_sweep_size(len(links) * len(snrs.values))
     config, sweeps = results.split_configs([link.config() for link in links])
     points, needs, costs = [], [], []
     for link, sweep in zip(links, sweeps, strict=True):
         snr_db = snrs.of(link)
         columns = {"ber": ber(link, snr_db, method)}
         if with_capacity:
+            if method == "symbol":
+                raise ValueError("capacity is for each layer, and method 'symbol' has no layers")
             if link.nary:
                 raise ValueError("capacity is not calculated for N-ary Alamouti")
             columns["capacity"] = capacity(link, snr_db)
@@ -124,6 +175,8 @@ def _cached_curve(link: Link, method: str) -> Curve:
         return _exact_curve(link)
     if method == "union":
         return pair_curve(link, pairs.union_bound(constellation))
+    if method == "symbol":
+        return symbol_error_curve(link)
     if not constellation.is_square:
         raise ValueError("method 'nearest' needs square QAM; 'exact' and 'union' take any points")
     if link.nary and link.alpha != 1:
@@ -133,7 +186,7 @@ def _cached_curve(link: Link, method: str) -> Curve:
 
 
 def pair_curve(link: Link, unrotated: pairs.PairSum, angle: float | None = None) -> Curve:
-    """At the link's angle, or at another."""
+    """Returns the curve of a sum of pairwise errors, at the link's angle or at another."""
     terms = unrotated.rotated(link.angle if angle is None else angle)
     transform, shared = log_transform(link), shared_fraction(link)
     return lambda snr_db: terms.rates(1 / noise_variance(snr_db), transform, shared)
