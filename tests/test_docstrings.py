@@ -19,8 +19,11 @@ CHECKED = (
     "blocks.stages",
     "channel",
     "coding",
+    "core.estimates",
     "core.randomness",
+    "core.results",
     "core.simd",
+    "design",
     "detection",
     "diversity",
     "link",
@@ -28,6 +31,20 @@ CHECKED = (
     "ofdm",
     "radio.recordings",
     "relay",
+    "simulation",
+    "studies",
+    "theory",
+)
+# The manual sends users to these, though no package's `__all__` has them.
+OUTSIDE_ALL = (
+    "core.estimates:Estimate",
+    "core.estimates:Tally",
+    "studies.demo:demo",
+    "studies.picture:progressive_picture",
+    "studies.picture:send_picture",
+    "studies.plots:plot_angles",
+    "studies.plots:plot_rates",
+    "studies.transfer:send_files",
 )
 
 
@@ -36,6 +53,7 @@ def offered():
     found = pkgutil.walk_packages(hq.__path__, "gr_hqam.")
     packages = [hq, *(importlib.import_module(entry.name) for entry in found if entry.ispkg)]
     values = [getattr(p, name) for p in packages for name in vars(p).get("__all__", ())]
+    values += [pkgutil.resolve_name(f"gr_hqam.{name}") for name in OUTSIDE_ALL]
     prefixes = tuple(f"gr_hqam.{name}." for name in CHECKED)
     return {
         f"{value.__module__}.{value.__name__}".removeprefix("gr_hqam."): value
@@ -62,7 +80,8 @@ def faults(value, needs_example):
     text = value.__doc__ or ""
     if not text.strip():
         return ["no docstring"]
-    parameters = inspect.signature(value).parameters.values()
+    is_protocol = getattr(value, "_is_protocol", False)  # Nobody calls its constructor.
+    parameters = () if is_protocol else inspect.signature(value).parameters.values()
     parameters = [p for p in parameters if p.name not in ("self", "cls", "_")]
     prose = text.partition(">>>")[0]
     found = [f"{p.name} is not described" for p in parameters if not describes(prose, p.name)]

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from gr_hqam.cli.parsing import Commands, Report, add_command
+from gr_hqam.cli.parsing import Commands, Report, add_command, parse_number
 from gr_hqam.core import results
 from gr_hqam.core.files import check_outputs
 
@@ -15,6 +15,12 @@ def register(commands: Commands) -> None:
         "--out", "--plot", default="hqam-plot.png", help=".png, .svg or .pdf (default %(default)s)"
     )
     parser.add_argument("--ebn0", action="store_true", help="draw against Eb/N0")
+    parser.add_argument(
+        "--min-ber",
+        type=parse_number,
+        metavar="BER",
+        help="the lower end of the axis (default: fit the rates, down to 1e-9)",
+    )
     parser.add_argument("--title", default="", metavar="TEXT")
 
 
@@ -26,5 +32,5 @@ def run(options: Namespace) -> Report:
     stems = [Path(path).stem for path in options.results]
     names = stems if len(set(stems)) == len(stems) else options.results
     documents = dict(zip(names, map(results.load, options.results), strict=True))
-    save_figure(plot_rates(documents, options.ebn0, options.title), options.out)
+    save_figure(plot_rates(documents, options.ebn0, options.title, options.min_ber), options.out)
     return Report({"out": options.out}, lambda: print(f"Wrote {options.out}"))

@@ -24,7 +24,26 @@ def demo(
     alpha: float = 3.0,
     seed: int = 0,
 ) -> results.Document:
-    """Sends each sample's high four bits on the base layer and its low four on the refinement."""
+    """Sends a picture through four links in Rayleigh fading, and draws what arrives.
+
+    The high four bits of each sample go on the base layer, and the low four on the refinement.
+
+    Args:
+        picture: The picture's file, or None for Matplotlib's sample photograph.
+        out: The figure to write: a .png, .svg or .pdf file.
+        snr_db: Es/N0 in dB.
+        alpha: The alpha of the three hierarchical links.
+        seed: It selects the fades and the noise.
+
+    Returns:
+        A results document with a point for each link, which also has its "name" and "psnr_db".
+
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     plain, *_, best = demo(out=f"{folder}/demo.png")["points"]
+    >>> best["psnr_db"] > plain["psnr_db"] + 5
+    True
+    """
     figure_format(out)
     check_outputs([out], [picture])
     angle = published_angle(16, alpha)

@@ -26,7 +26,25 @@ from gr_hqam.link.flat import Link
 def send_files(
     link: Link, files: Mapping[str, PathLike], out: PathLike, snr_db: float, seed: int = 0
 ) -> results.Document:
-    """Sends a file on each layer named in `files`, and writes what arrives to `out`/LAYER.bin."""
+    """Sends files through a flowgraph of transmitter, fading channel and receiver.
+
+    Args:
+        link: The constellation, the antennas and the fading.
+        files: The file to send on each layer. A layer may be left out.
+        out: The folder in which each layer's received bytes are written, as LAYER.bin.
+        snr_db: Es/N0 at each receive antenna, in dB.
+        seed: It selects the fades and the noise.
+
+    Returns:
+        A results document with one point, which has each layer's bit error rate.
+
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "a").write_bytes(b"hello")
+    ...     _ = send_files(Link(rx=2), {"base": Path(folder, "a")}, folder, snr_db=60)
+    ...     Path(folder, "base.bin").read_bytes()
+    b'hello'
+    """
     link.channel(snr_db, seed)
     with ExitStack() as stack:
         sent = {layer: stack.enter_context(_open_file(path)) for layer, path in files.items()}
@@ -46,7 +64,7 @@ def send_streams(
     snr_db: float,
     seed: int = 0,
 ) -> results.Document:
-    """The same for seekable streams. Returns the point of a results document."""
+    """Does what `send_files` does for seekable streams, and returns the document's point."""
     layers = {
         name: _Layer(link, name, sent.get(name, io.BytesIO()), received[name], seed)
         for name in link.layer_bits
