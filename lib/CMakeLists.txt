@@ -7,9 +7,14 @@ target_include_directories(kernels PRIVATE kernels PUBLIC
 target_link_libraries(kernels PRIVATE hwy::hwy)
 # Only the fused multiply-adds that the source asks for: a seed must give the same bits everywhere.
 target_compile_options(kernels PRIVATE -ffp-contract=off -fno-math-errno -fno-strict-aliasing)
-# SVE and RISC-V vectors have no size, so they cannot be members. SSSE3 adds little to scalar code.
-target_compile_definitions(kernels PRIVATE
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# Each SIMD target compiles every kernel once more, and each release of Highway adds targets that
+# gain us little. SVE and RISC-V vectors have no size, so they could not be members anyway.
+set(simd_targets "HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_NEON|HWY_EMU128|HWY_SCALAR")
+if(hwy_VERSION VERSION_GREATER_EQUAL 1.0.5)
+  # Highway's plain NEON needs the AES instructions, which a Raspberry Pi 4 lacks.
+  string(APPEND simd_targets "|HWY_NEON_WITHOUT_AES")
+endif()
+target_compile_definitions(kernels PRIVATE "HWY_DISABLED_TARGETS=(~(${simd_targets}))")
 if(HQAM_SANITIZE)
   # With Highway's forced inlining, one instrumented file takes over ten minutes to compile.
   target_compile_definitions(kernels PRIVATE always_inline=unused flatten=unused)
