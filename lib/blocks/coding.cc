@@ -28,7 +28,7 @@ decoder::decoder(const ::hqam::Code& code, const std::string& method, int64_t it
                   decoder_outputs(code, method != "viterbi"), Tail::pad),
       code_(code),
       settings_(code, method, iterations, early_stop) {
-    prefer_batches(16);
+    if (!code.plan() || settings_.method != ::hqam::DecoderMethod::viterbi) prefer_batches(16);
 }
 
 void decoder::process(const Frames& frames) {

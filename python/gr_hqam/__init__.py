@@ -36,6 +36,7 @@ except ImportError as error:
 from gr_hqam.channel.fading import Channel
 from gr_hqam.channel.profiles import delay_profile
 from gr_hqam.coding.code import Code
+from gr_hqam.coding.stream_decoder import StreamDecoder
 from gr_hqam.core.randomness import random_bytes, random_gaussian, random_permutation
 from gr_hqam.core.results import Snrs
 from gr_hqam.core.simd import set_simd_target, simd_target, simd_targets
@@ -58,6 +59,7 @@ __all__ = [
     "Multiplex",
     "NaryAlamouti",
     "Snrs",
+    "StreamDecoder",
     "__version__",
     "alamouti_combine",
     "alamouti_encode",

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <string_view>
 #include <vector>
 
@@ -36,6 +37,8 @@ struct Trellis {
     }
 };
 
+struct DecoderPlan;
+
 /// A convolutional or turbo code on frames of a fixed size.
 ///
 /// The mother codeword lists, step by step, all columns of the trellis, the data bit included. A
@@ -58,6 +61,8 @@ public:
     bool is_turbo() const { return !permutation_.empty(); }
     Span<const int32_t> sent() const { return sent_; }
     Span<const int32_t> permutation() const { return permutation_; }
+    /// The tables of this code's integer decoder, or null if it has none.
+    const DecoderPlan* plan() const { return plan_.get(); }
 
 private:
     Trellis trellis_;
@@ -65,6 +70,7 @@ private:
     bool terminated_;
     std::vector<int32_t> sent_;
     std::vector<int32_t> permutation_;
+    std::shared_ptr<const DecoderPlan> plan_;
 };
 
 /// Memory that encoding and decoding reuse. It grows on the first call; one per thread.
@@ -104,8 +110,12 @@ struct Decoded {
 /// BCJR clips its input and its output here. NaN counts as 0.
 inline constexpr float max_code_llr = 1e4f;
 
-/// Decodes whole frames of LLRs, ln P(1)/P(0). Each SIMD lane takes a frame, so pass many at once.
-/// A frame's result does not depend on the others.
+/// Decodes whole frames of LLRs, ln P(1)/P(0). A frame's result does not depend on the others.
+///
+/// Viterbi decoding of a frame of 64 bits or more runs in integers if `StreamDecoder` would take
+/// the trellis. It is then as fast for one frame as for many, takes LLRs of any scale, and gives
+/// the same bits on every SIMD target. All else runs in float32 with a frame on each SIMD lane, so
+/// pass many frames at once.
 void decode(const Code& code, const DecoderSettings& settings, Span<const float> llrs,
             const Decoded& decoded, Workspace& workspace);
 

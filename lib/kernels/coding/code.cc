@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <memory>
 
+#include "coding/plan.h"
 #include "hqam/coding/code.h"
 #include "hqam/core/checks.h"
 
@@ -27,6 +28,16 @@ uint8_t* encode_steps(const Code& code, const uint8_t* symbols, DataAt data_at, 
         state = branch >> 1;
     }
     return mother;
+}
+
+void check_turbo(const Trellis& trellis, std::vector<int32_t> order, int64_t data_bits) {
+    require(trellis.systematic && trellis.columns == 2,
+            "code must be recursive with one generator to make a turbo code");
+    std::sort(order.begin(), order.end());
+    require(order.size() == size_t(data_bits) && order.front() == 0 &&
+                order.back() == data_bits - 1 &&
+                std::adjacent_find(order.begin(), order.end()) == order.end(),
+            "permutation must hold each of 0 to ", data_bits - 1, " once");
 }
 
 }  // namespace
@@ -65,14 +76,8 @@ Code::Code(const Trellis& trellis, int64_t data_bits, bool terminated, std::vect
         require(place >= 0 && size_t(place) < mother_bits(), "sent must hold places below ",
                 mother_bits(), " (got ", place, ")");
     }
-    if (!is_turbo()) return;
-    require(trellis.systematic && trellis.columns == 2,
-            "code must be recursive with one generator to make a turbo code");
-    std::vector<int32_t> sorted = permutation_;
-    std::sort(sorted.begin(), sorted.end());
-    require(sorted.size() == data_bits_ && sorted.front() == 0 && sorted.back() == data_bits - 1 &&
-                std::adjacent_find(sorted.begin(), sorted.end()) == sorted.end(),
-            "permutation must hold each of 0 to ", data_bits - 1, " once");
+    if (is_turbo()) check_turbo(trellis, permutation_, data_bits);
+    plan_ = plan_decoder(*this);
 }
 
 void* Workspace::reserve(size_t bytes) {

@@ -1,3 +1,4 @@
+#include "coding/plan.h"
 #include "core/with_constant.h"
 #include "hqam/coding/code.h"
 #include "hqam/core/checks.h"
@@ -230,6 +231,9 @@ void decode(const Code& code, const DecoderSettings& settings, Span<const float>
     require(settings.method != DecoderMethod::viterbi ||
                 (decoded.posteriors.empty() && decoded.extrinsics.empty() && !code.is_turbo()),
             "decoder 'viterbi' gives no soft output; choose 'maxlog' or 'exact'");
+    if (code.plan() && settings.method == DecoderMethod::viterbi) {
+        return decode_viterbi_frames(code, llrs, decoded.bits, workspace);
+    }
     HWY_DYNAMIC_DISPATCH(decode_frames)(code, settings, llrs, decoded, workspace);
 }
 

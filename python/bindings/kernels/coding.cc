@@ -1,6 +1,7 @@
 #include "hqam/coding/code.h"
 
 #include "arrays.h"
+#include "hqam/coding/stream_decoder.h"
 
 namespace hqam::bindings {
 namespace {
@@ -9,6 +10,11 @@ thread_local Workspace workspace;
 
 std::vector<int32_t> listed(const Array<int32_t>& array) {
     return {array.data(), array.data() + array.size()};
+}
+
+Array<uint8_t> first_bits(Array<uint8_t> bits, size_t count) {
+    bits.resize({count}, false);
+    return bits;
 }
 
 }  // namespace
@@ -43,6 +49,21 @@ void bind_coding(py::module_& module) {
                      reading(llrs),
                      Decoded{writing(bits), writing(posteriors), writing(extrinsics)}, workspace);
             return py::make_tuple(bits, posteriors, extrinsics);
+        });
+    py::class_<StreamDecoder>(module, "StreamDecoder")
+        .def(py::init([](const std::vector<int64_t>& generators, int64_t feedback,
+                         const std::vector<std::string>& pattern) {
+            return StreamDecoder(Trellis::from_polynomials(generators, feedback), pattern);
+        }))
+        .def("decode",
+             [](StreamDecoder& decoder, const Array<float>& llrs) {
+                 auto bits = empty<uint8_t>(decoder.max_bits(llrs.size()));
+                 return first_bits(
+                     bits, unlocked(&StreamDecoder::decode, decoder, reading(llrs), writing(bits)));
+             })
+        .def("flush", [](StreamDecoder& decoder) {
+            auto bits = empty<uint8_t>(decoder.max_bits(0));
+            return first_bits(bits, decoder.flush(writing(bits)));
         });
 }
 

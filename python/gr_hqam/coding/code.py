@@ -143,7 +143,10 @@ class Code(_kernels.Code):
         iterations: int = 4,
         early_stop: bool = True,
     ) -> Bytes:
-        """Decodes whole frames. It works on several at once, so pass many for speed.
+        """Decodes whole frames.
+
+        Codes of constraint length 7, such as ``133,171``, are decoded in integers, at any scale of
+        the input and as fast for one frame as for many. Other codes want many frames in a call.
 
         Args:
             llrs: The log-likelihood ratio ln P(1)/P(0) of each code bit. The last axis holds one or

@@ -1,0 +1,224 @@
+// The add-compare-select loop of the integer Viterbi decoder. viterbi.h explains its layout.
+#include "coding/viterbi.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "coding/butterflies.cc"
+#include <hwy/foreach_target.h>
+
+#include "coding/quantise-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hqam::HWY_NAMESPACE {
+namespace {
+
+constexpr hn::CappedTag<int32_t, 8> cost_lanes;
+using Costs = hn::Vec<decltype(cost_lanes)>;
+constexpr size_t width = hn::MaxLanes(cost_lanes);
+/// The vectors in a row of eight costs.
+constexpr size_t parts = 8 / width;
+using Matrix = Costs[parts][8];
+
+constexpr size_t strides_between_renormalising = 4;
+
+template <int Generators>
+struct AnyCode {
+    static constexpr int generators = Generators;
+
+    static HWY_INLINE unsigned flips(const ButterflyTable& table, int step, unsigned row) {
+        return table.flips[step][row];
+    }
+};
+
+/// With the generators known to the compiler, the branch costs stay in registers.
+template <unsigned... Masks>
+struct KnownCode {
+    static constexpr int generators = sizeof...(Masks);
+
+    static bool matches(const Trellis& trellis) {
+        constexpr unsigned masks[] = {Masks...};
+        return std::equal(masks, masks + generators, trellis.masks + 1,
+                          trellis.masks + trellis.columns);
+    }
+
+    static HWY_INLINE unsigned flips(const ButterflyTable&, int step, unsigned row) {
+        unsigned bits = 0;
+        ((bits = bits << 1 | __builtin_parity(ButterflyTable::branch(step, row, 0) & Masks)), ...);
+        return bits;
+    }
+};
+
+/// The four branches of a butterfly send one symbol and its complement, at opposite costs.
+template <class Shape>
+HWY_INLINE void take_step(const ButterflyTable& table, int step, size_t part, const int32_t* llrs,
+                          Costs* rows) {
+    constexpr unsigned symbols = 1 << Shape::generators;
+    const auto term = [&](int generator) HWY_ATTR {
+        return hn::Set(cost_lanes, llrs[generator]) *
+               hn::Load(cost_lanes, table.signs[step][generator] + part * width);
+    };
+    Costs branch_costs[symbols];
+    branch_costs[0] = term(0) + term(1);
+    branch_costs[symbols / 4] = term(0) - term(1);
+    if constexpr (Shape::generators == 3) {
+        branch_costs[1] = branch_costs[0] - term(2);
+        branch_costs[3] = branch_costs[2] - term(2);
+        branch_costs[0] = branch_costs[0] + term(2);
+        branch_costs[2] = branch_costs[2] + term(2);
+    }
+#pragma GCC unroll 4
+    for (unsigned k = 0; k < symbols / 2; ++k)
+        branch_costs[symbols - 1 - k] = hn::Neg(branch_costs[k]);
+#pragma GCC unroll 8
+    for (unsigned row = 0; row < 8; ++row) {
+        if (row >> step & 1) continue;
+        const Costs cost = branch_costs[Shape::flips(table, step, row)];
+        const Costs even = rows[row];
+        const Costs odd = rows[row | 1 << step];
+        rows[row] = hn::Min(even + cost, odd - cost);
+        rows[row | 1 << step] = hn::Min(even - cost, odd + cost);
+    }
+}
+
+/// Transposes `width` vectors.
+HWY_INLINE void transpose_tile(const Costs* from, Costs* to) {
+#if HWY_TARGET == HWY_SCALAR
+    to[0] = from[0];
+#else
+    const hn::Repartition<int64_t, decltype(cost_lanes)> pairs;
+    const auto zip_pairs = [&](Costs a, Costs b, Costs* zipped) HWY_ATTR {
+        const auto first = hn::BitCast(pairs, a), second = hn::BitCast(pairs, b);
+        zipped[0] = hn::BitCast(cost_lanes, hn::InterleaveLower(pairs, first, second));
+        zipped[1] = hn::BitCast(cost_lanes, hn::InterleaveUpper(pairs, first, second));
+    };
+#pragma GCC unroll 2
+    for (size_t k = 0; k < width; k += 4) {
+        zip_pairs(hn::InterleaveLower(cost_lanes, from[k], from[k + 1]),
+                  hn::InterleaveLower(cost_lanes, from[k + 2], from[k + 3]), to + k);
+        zip_pairs(hn::InterleaveUpper(cost_lanes, from[k], from[k + 1]),
+                  hn::InterleaveUpper(cost_lanes, from[k + 2], from[k + 3]), to + k + 2);
+    }
+#pragma GCC unroll 4
+    for (size_t k = 0; k + 4 < width; ++k) {
+        const Costs lower = hn::ConcatLowerLower(cost_lanes, to[k + 4], to[k]);
+        to[k + 4] = hn::ConcatUpperUpper(cost_lanes, to[k + 4], to[k]);
+        to[k] = lower;
+    }
+#endif
+}
+
+template <class Shape>
+HWY_INLINE void take_three_steps(const ButterflyTable& table, const int32_t* llrs, Matrix& from,
+                                 Matrix& to) {
+#pragma GCC unroll 2
+    for (size_t part = 0; part < parts; ++part) {
+#pragma GCC unroll 3
+        for (int step = 0; step < 3; ++step) {
+            take_step<Shape>(table, step, part, llrs + step * Shape::generators, from[part]);
+        }
+#pragma GCC unroll 8
+        for (size_t tile = 0; tile < parts; ++tile) {
+            transpose_tile(from[part] + tile * width, to[tile] + part * width);
+        }
+    }
+}
+
+/// The low bytes of four rows, side by side in each lane.
+HWY_INLINE Costs low_bytes(const Costs* rows) {
+#if HWY_TARGET == HWY_SCALAR
+    const auto low = [&](int k) { return hn::And(rows[k], hn::Set(cost_lanes, 63)); };
+    return low(0) | hn::ShiftLeft<8>(low(1)) | hn::ShiftLeft<16>(low(2)) |
+           hn::ShiftLeft<24>(low(3));
+#else
+    const hn::Repartition<uint16_t, decltype(cost_lanes)> halves;
+    const auto low_halves = [&](int k) HWY_ATTR {
+        return hn::OddEven(hn::BitCast(halves, hn::ShiftLeft<16>(rows[k + 2])),
+                           hn::BitCast(halves, rows[k]));
+    };
+    return hn::BitCast(cost_lanes, hn::Or(hn::And(low_halves(0), hn::Set(halves, 255)),
+                                          hn::ShiftLeft<8>(low_halves(1))));
+#endif
+}
+
+template <class Body>
+HWY_INLINE void for_each_cost(Matrix& matrix, Body body) {
+#pragma GCC unroll 2
+    for (size_t part = 0; part < parts; ++part) {
+#pragma GCC unroll 8
+        for (size_t row = 0; row < 8; ++row) body(matrix[part][row], 8 * row + part * width);
+    }
+}
+
+alignas(32) constexpr auto names = [] {
+    std::array<int32_t, viterbi_states> names{};
+    for (unsigned state = 0; state < viterbi_states; ++state)
+        names[cost_place(state)] = name_of(state);
+    return names;
+}();
+
+template <class Shape>
+HWY_NOINLINE HWY_FLATTEN void extend_by(const ButterflyTable& table, const int32_t* llrs,
+                                        size_t strides, int32_t* costs, Survivors* survivors) {
+    const Costs without_name = hn::Set(cost_lanes, -int32_t{viterbi_states});
+    Matrix matrix, transposed;
+    for_each_cost(matrix, [&](Costs& cost, size_t place)
+                              HWY_ATTR { cost = hn::Load(cost_lanes, costs + place); });
+    for (size_t stride = 0; stride < strides; ++stride) {
+        if (stride % strides_between_renormalising == 0) {
+            const Costs first =
+                hn::Set(cost_lanes, hn::GetLane(hn::And(matrix[0][0], without_name)));
+            for_each_cost(matrix, [&](Costs& cost, size_t) HWY_ATTR { cost = cost - first; });
+        }
+        for_each_cost(matrix, [&](Costs& cost, size_t place) HWY_ATTR {
+            cost = hn::Or(hn::And(cost, without_name), hn::Load(cost_lanes, &names[place]));
+        });
+        take_three_steps<Shape>(table, llrs, matrix, transposed);
+        take_three_steps<Shape>(table, llrs + 3 * Shape::generators, transposed, matrix);
+        llrs += stride_steps * Shape::generators;
+        auto* stored = reinterpret_cast<int32_t*>(survivors[stride].data());
+#pragma GCC unroll 2
+        for (size_t part = 0; part < parts; ++part) {
+            hn::StoreU(low_bytes(matrix[part]), cost_lanes, stored + part * width);
+            hn::StoreU(low_bytes(matrix[part] + 4), cost_lanes, stored + 8 + part * width);
+        }
+    }
+    for_each_cost(matrix, [&](Costs& cost, size_t place) HWY_ATTR {
+        hn::Store(hn::And(cost, without_name), cost_lanes, costs + place);
+    });
+}
+
+}  // namespace
+
+void extend_segment(const ButterflyTable& table, const float* llrs, float scale, size_t strides,
+                    int32_t* costs, Survivors* survivors) {
+    const int generators = table.trellis.columns - 1;
+    HWY_ALIGN int32_t quantised[segment_strides * stride_steps * 3];
+    for_each_quantised(llrs, strides * stride_steps * generators, scale, max_quantised_llr,
+                       [&](size_t first, auto values) HWY_ATTR {
+                           hn::Store(hn::ShiftLeft<viterbi_memory>(values), integers,
+                                     quantised + first);
+                       });
+    using Forward = KnownCode<0133, 0171>;
+    using Backward = KnownCode<0171, 0133>;
+    const auto extend = Forward::matches(table.trellis)    ? extend_by<Forward>
+                        : Backward::matches(table.trellis) ? extend_by<Backward>
+                        : generators == 2                  ? extend_by<AnyCode<2>>
+                                                           : extend_by<AnyCode<3>>;
+    extend(table, quantised, strides, costs, survivors);
+}
+
+}  // namespace hqam::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace hqam {
+namespace {
+HWY_EXPORT(extend_segment);
+}  // namespace
+
+void extend_paths(const ButterflyTable& table, const float* llrs, float scale, size_t strides,
+                  int32_t* costs, Survivors* survivors) {
+    HWY_DYNAMIC_DISPATCH(extend_segment)(table, llrs, scale, strides, costs, survivors);
+}
+
+}  // namespace hqam
+#endif

@@ -1,0 +1,33 @@
+#include "coding/plan.h"
+
+#include "coding/viterbi.h"
+
+namespace hqam {
+namespace {
+
+// A shorter frame has too few LLRs to show their scale, and is faster with a frame on each lane.
+constexpr size_t least_viterbi_bits = 64;
+
+/// Leaves out the data column, which a feed-forward code does not usually send.
+std::shared_ptr<const DecoderPlan> plan_viterbi(const Code& code) {
+    const int columns = code.trellis().columns;
+    std::vector<int32_t> places;
+    places.reserve(code.code_bits());
+    for (const int32_t place : code.sent()) {
+        if (place % columns == 0) return nullptr;
+        places.push_back(place - place / columns - 1);
+    }
+    return std::make_shared<DecoderPlan>(
+        DecoderPlan{{std::move(places), code.steps() * (columns - 1)}});
+}
+
+}  // namespace
+
+std::shared_ptr<const DecoderPlan> plan_decoder(const Code& code) {
+    if (ViterbiSearch::takes(code.trellis()) && code.data_bits() >= least_viterbi_bits) {
+        return plan_viterbi(code);
+    }
+    return nullptr;
+}
+
+}  // namespace hqam

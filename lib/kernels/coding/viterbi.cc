@@ -1,0 +1,151 @@
+#include "coding/viterbi.h"
+
+#include <cstring>
+
+#include "coding/llr_scale.h"
+#include "coding/plan.h"
+
+namespace hqam {
+namespace {
+
+// Typical LLRs become 2^15 to 2^16. Those of 4 to 8 times that size are clipped, which is harmless
+// since they are seldom wrong. Those in a fade of 40 dB still count.
+constexpr int typical_level = 15;
+constexpr int32_t cost_unit = viterbi_states;
+// Any state is reached from the best within six steps, for less than this.
+constexpr int64_t hopeless = int64_t{37} * max_quantised_llr;
+
+constexpr auto state_bits = [] {
+    std::array<std::array<uint8_t, 8>, viterbi_states> bits{};
+    for (unsigned state = 0; state < viterbi_states; ++state) {
+        for (int k = 0; k < viterbi_memory; ++k) bits[name_of(state)][k] = state >> k & 1;
+    }
+    return bits;
+}();
+
+}  // namespace
+
+ButterflyTable::ButterflyTable(const Trellis& trellis) : trellis(trellis), signs{}, flips{} {
+    const int generators = trellis.columns - 1;
+    for (int step = 0; step < 3; ++step) {
+        for (unsigned k = 0; k < 8; ++k) {
+            const unsigned symbol = trellis.symbol(branch(step, 0, k));
+            for (int generator = 0; generator < generators; ++generator) {
+                signs[step][generator][k] = symbol >> (generators - 1 - generator) & 1 ? -1 : 1;
+            }
+            flips[step][k] = trellis.symbol(branch(step, k, 0));
+        }
+    }
+}
+
+bool ViterbiSearch::takes(const Trellis& trellis) {
+    constexpr unsigned ends = viterbi_states | 1;
+    return trellis.memory == viterbi_memory && trellis.masks[0] == viterbi_states &&
+           !trellis.systematic && (trellis.columns == 3 || trellis.columns == 4) &&
+           std::all_of(trellis.masks + 1, trellis.masks + trellis.columns,
+                       [](unsigned mask) { return (mask & ends) == ends; });
+}
+
+void ViterbiSearch::start_anywhere() {
+    std::fill_n(costs_, viterbi_states, 0);
+    exponent_ = 0;
+}
+
+void ViterbiSearch::start_at_zero(Span<const float> llrs, size_t steps) {
+    const size_t segment = segment_strides * stride_steps * generators();
+    exponent_ = typical_exponent(llrs.subspan(0, std::min(llrs.size(), segment))).value_or(0);
+    // Each state that can be reached so far has one path, in which the newest bit is on top.
+    int32_t paths[viterbi_states] = {};
+    for (size_t step = 0; step < steps; ++step) {
+        int32_t sizes[3];
+        for (size_t k = 0; k < generators(); ++k) {
+            const float llr = finite_llr(llrs[step * generators() + k]) * scale();
+            sizes[k] =
+                static_cast<int32_t>(std::clamp<float>(llr, -max_quantised_llr, max_quantised_llr));
+        }
+        for (unsigned path = 2u << step; path-- > 0;) {
+            const unsigned symbol = table_.trellis.symbol(path << (viterbi_memory - step));
+            int32_t cost = paths[path & ((1u << step) - 1)];
+            for (size_t k = 0; k < generators(); ++k) {
+                cost += symbol >> (generators() - 1 - k) & 1 ? -sizes[k] : sizes[k];
+            }
+            paths[path] = cost;
+        }
+    }
+    const int32_t least = *std::min_element(paths, paths + (1u << steps));
+    std::fill_n(costs_, viterbi_states, hopeless * cost_unit);
+    for (unsigned path = 0; path < 1u << steps; ++path) {
+        costs_[cost_place(path << (viterbi_memory - steps))] = (paths[path] - least) * cost_unit;
+    }
+}
+
+float ViterbiSearch::scale() const { return std::ldexp(1.0f, typical_level - exponent_); }
+
+void ViterbiSearch::follow_scale(Span<const float> llrs) {
+    const int exponent = typical_exponent(llrs).value_or(exponent_);
+    if (exponent == exponent_) return;
+    const double factor = std::ldexp(1.0, exponent_ - exponent);
+    const int32_t least = *std::min_element(costs_, costs_ + viterbi_states) & -cost_unit;
+    for (int32_t& cost : costs_) {
+        const int32_t excess = (cost - least) / cost_unit;
+        const double scaled =
+            excess < hopeless ? std::min<double>(excess * factor, hopeless) : hopeless;
+        cost = static_cast<int32_t>(scaled) * cost_unit;
+    }
+    exponent_ = exponent;
+}
+
+void ViterbiSearch::extend(const float* llrs, size_t strides, Survivors* survivors) {
+    const size_t stride_llrs = stride_steps * generators();
+    for (size_t first = 0; first < strides; first += segment_strides) {
+        const size_t count = std::min(segment_strides, strides - first);
+        follow_scale({llrs + first * stride_llrs, count * stride_llrs});
+        extend_paths(table_, llrs + first * stride_llrs, scale(), count, costs_, survivors + first);
+    }
+}
+
+unsigned ViterbiSearch::best_state() const {
+    unsigned best = 0;
+    for (unsigned state = 1; state < viterbi_states; ++state) {
+        if (costs_[cost_place(state)] < costs_[cost_place(best)]) best = state;
+    }
+    return name_of(best);
+}
+
+const uint8_t* bits_of_state(unsigned name) { return state_bits[name].data(); }
+
+unsigned trace_back(Span<const Survivors> survivors, unsigned name, uint8_t* bits) {
+    for (size_t stride = survivors.size(); stride-- > 0;) {
+        if (bits) std::memcpy(bits + stride * stride_steps, bits_of_state(name), stride_steps);
+        name = survivors[stride][name] % viterbi_states;
+    }
+    return name;
+}
+
+void decode_viterbi_frames(const Code& code, Span<const float> llrs, Span<uint8_t> bits,
+                           Workspace& workspace) {
+    const Placement& placement = code.plan()->placement;
+    const size_t strides = code.steps() / stride_steps;
+    const size_t lead = code.steps() % stride_steps;
+    auto* survivors = static_cast<Survivors*>(
+        workspace.reserve(strides * sizeof(Survivors) + placement.buffer_size() * sizeof(float)));
+    auto* buffer = reinterpret_cast<float*>(survivors + strides);
+    std::fill_n(buffer, placement.buffer_size(), 0.0f);
+
+    ViterbiSearch search(code.trellis());
+    for (size_t frame = 0; frame < bits.size() / code.data_bits(); ++frame) {
+        const float* sorted = placement.sort(&llrs[frame * code.code_bits()], buffer);
+        search.start_at_zero({sorted, code.steps() * search.generators()}, lead);
+        search.extend(sorted + lead * search.generators(), strides, survivors);
+        // The tail is the last stride.
+        const size_t data_strides = strides - code.is_terminated();
+        const unsigned last = code.is_terminated()
+                                  ? trace_back({survivors + data_strides, 1}, name_of(0), nullptr)
+                                  : search.best_state();
+        uint8_t* data = &bits[frame * code.data_bits()];
+        const unsigned first = trace_back({survivors, data_strides}, last, data + lead);
+        std::copy_n(bits_of_state(first) + stride_steps - lead, lead, data);
+    }
+}
+
+}  // namespace hqam
