@@ -117,6 +117,7 @@ MOVED = {
     "studies.reproduce.report:page": "studies.reproduce.report:render_page",
     "text_files": "core.text_files",
     "text_files:decode": "core.text_files:decode_text",
+    "text_files:read_columns": "core.columns:read_columns",
 }
 
 

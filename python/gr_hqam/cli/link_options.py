@@ -20,8 +20,8 @@ from gr_hqam.cli.parsing import (
     parse_sweep,
 )
 from gr_hqam.core.arguments import Reals
+from gr_hqam.core.columns import read_columns
 from gr_hqam.core.results import Snrs
-from gr_hqam.core.text_files import read_columns
 from gr_hqam.detection.detectors import DETECTORS
 from gr_hqam.diversity.nary import PUBLISHED_ANGLE
 from gr_hqam.link.flat import INTERLEAVERS, Link

@@ -4,18 +4,21 @@ import dataclasses
 from argparse import ArgumentTypeError, Namespace
 from typing import TYPE_CHECKING, Any
 
-from gr_hqam.cli.link_options import add_seed_option
+from gr_hqam.cli.link_options import add_seed_option, parse_order
+from gr_hqam.cli.outputs import check_holds_no_results
 from gr_hqam.cli.parsing import (
     Commands,
     Parser,
     Report,
     add_command,
     parse_integer,
+    parse_name,
     parse_number,
     parse_sweep,
 )
 from gr_hqam.cli.tables import print_table
 from gr_hqam.core.files import check_outputs
+from gr_hqam.core.notices import warn_unused
 from gr_hqam.multiplex.geometry import SCHEMES
 from gr_hqam.multiplex.multiplex import DESIGN_FORMAT
 
@@ -80,12 +83,18 @@ def _add_design_options(parser: Parser) -> None:
         help="mean Es/N0 to design for (default 20:40)",
     )
     parser.add_argument(
-        "--weighting", default="linear", help="of that range: linear (default) or db"
+        "--weighting",
+        type=parse_name,
+        default="linear",
+        help="of that range: linear (default) or db",
     )
     parser.add_argument(
-        "--scheme", default="symmetric", help=f"{', '.join(SCHEMES)} (default symmetric)"
+        "--scheme",
+        type=parse_name,
+        default="symmetric",
+        help=f"{', '.join(SCHEMES)} (default symmetric)",
     )
-    parser.add_argument("--order", type=parse_integer, default=16, metavar="M", help="(default 16)")
+    parser.add_argument("--order", type=parse_order, default=16, metavar="M", help="(default 16)")
     parser.add_argument(
         "--base-bits",
         type=parse_integer,
@@ -110,6 +119,10 @@ def _add_design_options(parser: Parser) -> None:
 def _settings(options: Namespace) -> tuple["SnrRange", dict[str, Any]]:
     from gr_hqam.design import SnrRange
 
+    if options.snr[0] == options.snr[1]:
+        warn_unused("--snr is one value, not a range", weighting=options.weighting)
+    if options.constant_power and options.scheme == "symmetric":
+        warn_unused("--constant-power needs the permuted scheme", scheme=options.scheme)
     design = {
         "scheme": options.scheme,
         "order": options.order,
@@ -121,11 +134,12 @@ def _settings(options: Namespace) -> tuple["SnrRange", dict[str, Any]]:
 
 
 def run_design(options: Namespace) -> Report:
-    from gr_hqam.core.text_files import read_columns
+    from gr_hqam.core.columns import read_columns
     from gr_hqam.design import multilevel
     from gr_hqam.multiplex.pictures import psnr_db
 
     check_outputs([options.out], [options.picture, options.curve])
+    check_holds_no_results(options.out)
     snrs, design = _settings(options)
     ends = multilevel.class_ends(options.classes, options.order, options.base_bits)
     pieces = int(ends[-1])

@@ -22,10 +22,23 @@ def add_output_options(parser: Parser, out_help: str) -> None:
 def check_output_options(options: Namespace) -> None:
     inputs = [getattr(options, name, None) for name in ("points", "picture", "curve")]
     check_outputs([getattr(options, name, None) for name in ("out", "csv", "plot")], inputs)
+    check_holds_no_results(getattr(options, "csv", None))
     if options.plot:
         from gr_hqam.studies.figures import figure_format
 
         figure_format(options.plot)
+
+
+def check_holds_no_results(path: str | None) -> None:
+    """Refuses to put another kind of file in the place of results, which may have taken days."""
+    if path is None or not Path(path).is_file():
+        return
+    try:
+        command = results.load(path).get("command")
+    except ValueError:
+        return
+    if command != "theory":
+        raise ValueError(f"{path} holds simulated results; choose another name")
 
 
 def check_theory_outputs(options: Namespace) -> None:

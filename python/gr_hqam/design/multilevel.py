@@ -24,9 +24,9 @@ from gr_hqam.core.arguments import (
     as_reals,
     as_vector,
 )
+from gr_hqam.core.columns import read_columns
 from gr_hqam.core.files import PathLike
 from gr_hqam.core.runtime import one_blas_thread
-from gr_hqam.core.text_files import read_columns
 from gr_hqam.mapping.constellation import Constellation
 from gr_hqam.multiplex.geometry import (
     SCHEMES,
@@ -36,7 +36,7 @@ from gr_hqam.multiplex.geometry import (
     level_forms,
     mean_and_peak_powers,
 )
-from gr_hqam.multiplex.multiplex import Multiplex
+from gr_hqam.multiplex.multiplex import MAX_FRAME_BITS, Multiplex
 
 MAX_CLASSES = 128
 _STEP_DB = 0.2
@@ -141,7 +141,10 @@ def class_size(bits: int, classes: int) -> int:
 
 def piece_size(bits: int, pieces: int) -> int:
     """Returns the whole bytes of each of the equal pieces into which a bit budget is cut."""
-    return as_int_at_least("bits", bits, 8 * pieces) // 8 // pieces
+    size = as_int_at_least("bits", bits, 8 * pieces) // 8 // pieces
+    if 8 * size * pieces > MAX_FRAME_BITS:
+        raise ValueError(f"bits must be at most {MAX_FRAME_BITS}, the longest frame (got {bits})")
+    return size
 
 
 def _check_classes(classes: int) -> None:
