@@ -1,5 +1,9 @@
+import struct
+
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
@@ -52,3 +56,66 @@ def test_a_cut_off_file_is_named(tmp_path, rng):
     path.write_bytes(path.read_bytes()[:5000])
     with pytest.raises(ValueError, match="is a damaged picture"):
         read_picture(path)
+
+
+def tiff(path, data, shape, bits, **tags):
+    """An uncompressed TIFF. Pillow writes neither 12 bits nor deep colour."""
+    samples = shape[2] if len(shape) == 3 else 1
+    fields = {256: shape[1], 257: shape[0], 258: bits, 259: 1, 262: 2 if samples == 3 else 1}
+    fields |= {273: 8, 277: samples, 278: shape[0], 279: len(data)}
+    fields |= {int(tag[1:]): value for tag, value in tags.items()}
+    entries = [struct.pack("<HHII", tag, 3, 1, value) for tag, value in sorted(fields.items())]
+    start = b"II*\0" + struct.pack("<I", 8 + len(data))
+    path.write_bytes(start + data + struct.pack("<H", len(entries)) + b"".join(entries) + bytes(4))
+    return path
+
+
+def test_a_tiff_of_packed_twelve_bits(tmp_path):
+    dark = GREY[:, :20] // 8
+    values = np.rint(dark * (4095 / 255)).astype(">u2")
+    bits = np.unpackbits(values.view("u1")).reshape(-1, 16)[:, 4:]
+    path = tiff(tmp_path / "a.tif", np.packbits(bits).tobytes(), dark.shape, 12)
+    assert_array_equal(read_picture(path), dark)
+
+
+def test_twelve_bits_of_colour_in_values_of_sixteen(tmp_path):
+    data = np.rint(COLOUR * (4095 / 255)).astype("<u2").tobytes()
+    with pytest.warns(UserWarning, match="4095 as white"):
+        assert_array_equal(read_picture(tiff(tmp_path / "a.tif", data, COLOUR.shape, 16)), COLOUR)
+
+
+def test_a_deep_tiff_in_which_zero_is_white(tmp_path):
+    data = (65535 - GREY.astype("<u2") * 257).tobytes()
+    assert_array_equal(read_picture(tiff(tmp_path / "a.tif", data, GREY.shape, 16, t262=0)), GREY)
+
+
+@pytest.mark.filterwarnings("ignore:in .* as white")
+@given(
+    st.sampled_from([8, 10, 12, 14, 16]), st.sampled_from(["u2.png", "u2.tif", "i4.tif", "f4.tif"])
+)
+def test_any_usual_depth_in_any_type(tmp_path_factory, bits, name):
+    path = tmp_path_factory.mktemp("depth") / name
+    Image.fromarray(np.rint(GREY * ((2**bits - 1) / 255)).astype(name[:2])).save(path)
+    assert_array_equal(read_picture(path), GREY)
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [
+        (np.array([[-1000, 0, 4000]], "i4"), [0, 51, 255]),
+        (np.array([[0, 0.22, 1.1]], "f"), [0, 51, 255]),
+        (np.array([[np.nan, 51, 200, np.inf]], "f"), [0, 51, 200, 255]),
+        (np.array([[0, 1]], "i4"), [0, 255]),
+    ],
+)
+def test_unusual_ranges_are_reported(tmp_path, values, expected):
+    Image.fromarray(values).save(tmp_path / "a.tif")
+    with pytest.warns(UserWarning, match="as white"):
+        assert read_picture(tmp_path / "a.tif").tolist() == [expected]
+
+
+def test_further_pages_are_reported(tmp_path):
+    page = Image.fromarray(GREY)
+    page.save(tmp_path / "a.tif", save_all=True, append_images=[page])
+    with pytest.warns(UserWarning, match="only the first"):
+        assert_array_equal(read_picture(tmp_path / "a.tif"), GREY)
