@@ -6,6 +6,7 @@ from pathlib import Path
 from gr_hqam.cli import link_options
 from gr_hqam.cli.parsing import Commands, Report, add_command
 from gr_hqam.cli.tables import print_rates
+from gr_hqam.core.files import check_outputs
 from gr_hqam.mapping.constellation import LAYERS
 
 _LAYERS = (*LAYERS, "phase")
@@ -35,6 +36,13 @@ def run(options: Namespace) -> Report:
     files = {layer: path for layer in _LAYERS if (path := getattr(options, layer)) is not None}
     snrs = link_options.snrs_of(options).of(link)
     folders = [Path(options.out, f"{snr:g}dB" if len(snrs) > 1 else "") for snr in snrs]
+    if len(set(folders)) < len(folders):
+        raise ValueError("snr must differ within six digits, since each names a folder")
+    # All of them before the first is written.
+    for snr in snrs:
+        link.channel(snr, options.seed)
+    targets = [folder / f"{layer}.bin" for folder in folders if folder.is_dir() for layer in files]
+    check_outputs(targets, [*files.values(), options.points])
     documents = [
         send_files(link, files, folder, snr, options.seed)
         for folder, snr in zip(folders, snrs, strict=True)

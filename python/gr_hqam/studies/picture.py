@@ -59,6 +59,8 @@ def progressive_picture(
     if not 1 <= as_int("classes", classes) <= MAX_CLASSES:
         raise ValueError(f"classes must be 1 to {MAX_CLASSES} (got {classes})")
     classes = int(classes)
+    if bits is not None:
+        piece_size(bits, classes)
     pixels = read_picture(path or sample_picture(), as_int_at_least("max_side", longest_side, 1))
     if bits is None:
         bits = max(round(BITS_PER_PIXEL * pixels.shape[0] * pixels.shape[1]), 8192, 256 * classes)
@@ -115,13 +117,14 @@ def send_picture(
     snrs = snrs or SnrRange()
     if not 1 <= len(shown_db) <= 8 or not all(-50 <= snr <= 100 for snr in shown_db):
         raise ValueError("show must list 1 to 8 SNRs from -50 to 100 dB")
+    files = [Path(out, name) for name in _OUTPUTS]
+    if Path(out).exists():
+        check_outputs(files, [path])
     ends = class_ends(classes, design.get("order", 16), design.get("base_bits"))
     picture = progressive_picture(path, int(ends[-1]), bits, longest_side)
     designed = best_multiplex(picture.distortions[ends], picture.class_bytes, snrs, **design)
     links = {f"{classes} classes": designed, **baselines(picture, designed.gaps.shape[1], snrs)}
     Path(out).mkdir(parents=True, exist_ok=True)
-    files = [Path(out, name) for name in _OUTPUTS]
-    check_outputs(files, [path])
 
     fades = snrs.fades(_FADE_STEP_DB)
     means = np.linspace(snrs.low_db - 10, snrs.high_db, 13)

@@ -19,6 +19,7 @@ from gr_hqam.core import results
 from gr_hqam.core.arguments import Bytes, Indices
 from gr_hqam.core.estimates import Tally, layer_report
 from gr_hqam.core.files import PathLike, check_outputs, replacing
+from gr_hqam.core.notices import note
 from gr_hqam.core.randomness import random_bytes
 from gr_hqam.link.flat import Link
 
@@ -51,8 +52,14 @@ def send_files(
         _check_layers(link, sent)
         Path(out).mkdir(parents=True, exist_ok=True)
         targets = {layer: Path(out, f"{layer}.bin") for layer in {**link.layer_bits, **sent}}
+        received: dict[str, BinaryIO] = {}
+        for layer in [layer for layer in targets if layer not in sent]:
+            if os.path.lexists(targets[layer]):
+                received[layer], earlier = io.BytesIO(), targets.pop(layer)
+                if earlier.is_file() and earlier.stat().st_size:
+                    note(f"{earlier} is from an earlier run, and is kept: that layer was not sent")
         check_outputs(targets.values(), files.values())
-        received = {layer: stack.enter_context(replacing(path)) for layer, path in targets.items()}
+        received |= {layer: stack.enter_context(replacing(path)) for layer, path in targets.items()}
         point = send_streams(link, sent, received, snr_db, seed)
     return results.make_document("link", {**link.config(), "seed": seed}, [point])
 
