@@ -28,6 +28,7 @@ CHECKED = (
     "diversity",
     "link",
     "mapping",
+    "multiplex",
     "ofdm",
     "radio.recordings",
     "relay",
@@ -46,6 +47,18 @@ OUTSIDE_ALL = (
     "studies.plots:plot_rates",
     "studies.transfer:send_files",
 )
+# These offer nothing in an `__all__`, but other packages build on them.
+INNER = [
+    f"{package}.{module}"
+    for package, modules in {
+        "core": "arguments columns files idle_settings installation notices runtime "
+        "tables text_files",
+        "multiplex": "bit_order geometry picture_depth pictures progressive",
+        "radio": "endpoints recorder sinks",
+        "radio.recordings": "headed_files names sample_types sigmf_files sound_files",
+    }.items()
+    for module in modules.split()
+]
 
 
 def offered():
@@ -115,6 +128,20 @@ def test_it_is_documented(name):
 @pytest.mark.parametrize("package", CHECKED)
 def test_each_checked_package_offers_something(package):
     assert any(name.startswith(f"{package}.") for name in OFFERED)
+
+
+@pytest.mark.parametrize("module", INNER)
+def test_the_public_names_of_an_inner_module_have_docstrings(module):
+    values = vars(importlib.import_module(f"gr_hqam.{module}")).items()
+    own = {
+        name: value
+        for name, value in values
+        if not name.startswith("_") and getattr(value, "__module__", "") == f"gr_hqam.{module}"
+    }
+    classes = [value for value in own.values() if inspect.isclass(value)]
+    own |= {name: member for cls in classes for name, member in members(cls) if name in vars(cls)}
+    assert own
+    assert [name for name, value in own.items() if not inspect.getdoc(value)] == []
 
 
 def test_each_kind_of_fault_is_found():

@@ -1,4 +1,7 @@
-"""Turns what callers pass into what the kernels take, or says what is wrong with it."""
+"""Turns what callers pass into what the kernels take, or says what is wrong with it.
+
+Each function raises ValueError with a message that begins with `name`, the name of the argument.
+"""
 
 from numbers import Real
 from typing import Any, TypeVar
@@ -19,7 +22,11 @@ Scalar = TypeVar("Scalar", bound=np.generic)
 
 
 def as_int(name: str, value: object) -> int:
-    """`value` as an int. GNU Radio Companion's sliders give whole numbers as floats."""
+    """Returns `value` as an int. GNU Radio Companion's sliders give whole numbers as floats.
+
+    >>> as_int("rx", 2.0)
+    2
+    """
     if isinstance(value, (int, np.integer)):
         if abs(int(value)) < 2**63:
             return int(value)
@@ -29,6 +36,7 @@ def as_int(name: str, value: object) -> int:
 
 
 def as_int_at_least(name: str, value: object, least: int) -> int:
+    """Returns `value` as an int, which must be `least` or more."""
     number = as_int(name, value)
     if number < least:
         raise ValueError(f"{name} must be at least {least} (got {number})")
@@ -36,13 +44,14 @@ def as_int_at_least(name: str, value: object, least: int) -> int:
 
 
 def as_float(name: str, value: object) -> float:
+    """Returns the real number `value` as a float. It may be infinite or NaN."""
     if isinstance(value, (float, Real)):
         return float(value)
     raise ValueError(f"{name} must be a real number (got {value!r})")
 
 
 def as_seed(name: str, value: object) -> int:
-    """A seed or a stream number."""
+    """Returns `value` as a seed or a stream number, from 0 to 2^64 - 1."""
     if isinstance(value, (int, np.integer)) and 0 <= value < 2**64:
         return int(value)
     if isinstance(value, float) and value.is_integer() and 0 <= value < 2**53:
@@ -51,6 +60,7 @@ def as_seed(name: str, value: object) -> int:
 
 
 def as_choice(name: str, value: object, choices: tuple[str, ...]) -> str:
+    """Returns `value`, which must be one of `choices`."""
     if isinstance(value, str) and value in choices:
         return value
     raise ValueError(f"{name} must be one of {', '.join(choices)} (got {value!r})")
@@ -69,19 +79,22 @@ def _converted(
 
 
 def as_samples(name: str, values: ArrayLike) -> Samples:
+    """Returns `values` as an array of complex64, without a copy if they are one."""
     return _converted(name, values, np.complex64, "buifc", "numbers")
 
 
 def as_llrs(name: str, values: ArrayLike) -> Llrs:
+    """Returns the real `values` as an array of float32, without a copy if they are one."""
     return _converted(name, values, np.float32, "buif", "real numbers")
 
 
 def as_reals(name: str, values: ArrayLike) -> Reals:
+    """Returns the real `values` as an array of float64, without a copy if they are one."""
     return _converted(name, values, np.float64, "buif", "real numbers")
 
 
 def as_unsigned(name: str, values: ArrayLike, limit: int) -> Labels:
-    """Whole numbers from 0 to `limit` - 1, in the narrowest type. Bytes objects count too."""
+    """Returns `values`, or bytes, in the narrowest type. They must be from 0 to `limit` - 1."""
     is_buffer = isinstance(values, (bytes, bytearray, memoryview))
     array = np.frombuffer(values, np.uint8) if is_buffer else np.asarray(values)  # type: ignore[arg-type]
     if array.size:
@@ -95,13 +108,14 @@ def as_unsigned(name: str, values: ArrayLike, limit: int) -> Labels:
 
 
 def as_vector(name: str, array: NDArray[Scalar]) -> NDArray[Scalar]:
+    """Returns `array` with one dimension. A single number becomes an array of one."""
     if array.ndim > 1:
         raise ValueError(f"{name} must be one-dimensional (got shape {array.shape})")
     return array.reshape(-1)
 
 
 def as_weights(w: ArrayLike, shape: tuple[int, ...]) -> Samples:
-    """One weight per symbol, or one for all. A real weight applies to both axes."""
+    """Returns `w` as one weight, or one for each symbol of `shape`. A real one is for both axes."""
     given = np.asarray(w)
     weights = as_samples("w", given)
     if given.dtype.kind != "c":
@@ -112,6 +126,7 @@ def as_weights(w: ArrayLike, shape: tuple[int, ...]) -> Samples:
 
 
 def as_whole_blocks(name: str, values: ArrayLike, block_size: int) -> Samples:
+    """Returns `values` as a vector of samples, padded with zeros to blocks of `block_size`."""
     array = as_vector(name, as_samples(name, values))
     missing = -array.size % block_size
     return np.pad(array, (0, missing)) if missing else array

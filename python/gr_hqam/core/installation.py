@@ -7,15 +7,17 @@ from gr_hqam import _kernels
 
 
 def block_directory() -> Path:
+    """Returns the folder of the blocks' definitions for GNU Radio Companion (GRC)."""
     return _data_directory("share/blocks", "share/gnuradio/grc/blocks", "hqam_mapper.block.yml")
 
 
 def example_directory() -> Path:
+    """Returns the folder of the example flowgraphs."""
     return _data_directory("share/examples", "share/gnuradio/examples/hqam", "link.grc")
 
 
 def grc_environment() -> dict[str, str]:
-    """The environment in which GNU Radio Companion finds the blocks. It never looks in a venv."""
+    """Returns an environment in which GRC finds the blocks. It never looks in a venv itself."""
     paths = [str(block_directory()), *os.environ.get("GRC_BLOCKS_PATH", "").split(os.pathsep)]
     return {**os.environ, "GRC_BLOCKS_PATH": os.pathsep.join(filter(None, paths))}
 

@@ -9,15 +9,15 @@ from threadpoolctl import threadpool_limits
 
 @cache
 def keep_freed_memory() -> None:
-    """Once glibc has freed a large block, it stops handing small ones back to the system.
+    """Makes glibc keep freed memory, so that each new chunk does not pay for page faults.
 
-    Otherwise every chunk would pay for page faults.
+    Once it has freed a large block, it stops handing small ones back to the system.
     """
     np.empty(31 << 20, np.uint8)
 
 
 def one_blas_thread() -> Any:
-    """Holds from now, and ends as a context manager does.
+    """Limits BLAS to one thread from now on, and returns a context manager that lifts the limit.
 
     The matrices here are so small that BLAS threads would only spin, and take the other cores.
     """

@@ -10,7 +10,15 @@ from gr_hqam.core.arguments import Indices
 def data_places(
     column_order: Indices, pairs: Indices, level_bits: Sequence[int], class_bytes: int
 ) -> Indices:
-    """For each symbol of a frame (rows) and each bit of its label, the place in the data."""
+    """Finds the place in a frame's data of each bit that is sent.
+
+    Args:
+        column_order, pairs: From `column_order` and `axis_pairs` in `geometry`.
+        level_bits, class_bytes: As in `Multiplex`.
+
+    Returns:
+        Bit indices, with a row for each symbol and a column for each bit of its label.
+    """
     turns, columns = len(pairs), column_order.shape[1]
     rounds = np.arange(4 * class_bytes * columns // turns)[:, None]
     places, start = [], 0

@@ -6,17 +6,14 @@ from functools import cache
 
 import numpy as np
 
-from gr_hqam.core.arguments import (
-    Indices,
-    Reals,
-)
+from gr_hqam.core.arguments import Indices, Reals
 
 SCHEMES = ("symmetric", "permuted", "asymmetric", "permuted-asymmetric")
 
 
 @cache
 def level_forms(bits: int) -> Reals:
-    """An axis' levels from the top down, as rows that multiply its gaps."""
+    """Returns the levels of an axis of `bits` bits, top first, as rows that multiply its gaps."""
     steps = np.eye(bits)[[bits - (k & -k).bit_length() for k in range(1, 1 << bits)]]
     levels = -np.vstack([np.zeros(bits), steps.cumsum(axis=0)])
     return np.asarray(levels - levels.mean(axis=0))
@@ -24,7 +21,10 @@ def level_forms(bits: int) -> Reals:
 
 @cache
 def error_terms(bits: int) -> tuple[Reals, Reals]:
-    """(distances, weights): bit n's exact BER is weights[n] @ Q(distances @ gaps / deviation)."""
+    """Returns the distances and the weights in the exact error rates of an axis of `bits` bits.
+
+    Bit n's rate is weights[n] @ Q(distances @ gaps / deviation).
+    """
     levels, count = level_forms(bits), 1 << bits
     distances = (levels[:-1] + levels[1:]) / 2 - levels[:, None]
     outward = np.where(np.arange(count - 1) >= np.arange(count)[:, None], 1, -1)
@@ -36,7 +36,10 @@ def error_terms(bits: int) -> tuple[Reals, Reals]:
 
 
 def column_order(gaps: Reals, scheme: str) -> Indices:
-    """Which column of each row of `gaps` each axis takes. Rows equal to the first stay with it."""
+    """Returns the column of each row of `gaps` that each axis takes under `scheme`.
+
+    Rows that equal the first are not permuted.
+    """
     columns = np.tile(np.arange(gaps.shape[1]), (len(gaps), 1))
     if scheme.startswith("permuted"):
         shared = np.cumprod((gaps == gaps[0]).all(axis=1)).astype(bool)
@@ -45,7 +48,7 @@ def column_order(gaps: Reals, scheme: str) -> Indices:
 
 
 def axis_pairs(axis_gaps: Reals, scheme: str) -> Indices:
-    """The I and the Q axis of each constellation."""
+    """Returns the columns of `axis_gaps` that `scheme` makes I and Q of each constellation."""
     axes = np.arange(axis_gaps.shape[1])
     if not scheme.endswith("asymmetric"):
         return np.column_stack([axes, axes])
@@ -55,6 +58,6 @@ def axis_pairs(axis_gaps: Reals, scheme: str) -> Indices:
 
 
 def mean_and_peak_powers(axis_gaps: Reals, pairs: Indices) -> tuple[Reals, Reals]:
-    """The mean and the peak power of each constellation."""
+    """Returns the mean and the peak power of the constellations that `pairs` of axes make."""
     squares = (level_forms(len(axis_gaps)) @ axis_gaps) ** 2
     return squares.mean(axis=0)[pairs].sum(axis=1), squares[0][pairs].sum(axis=1)

@@ -41,6 +41,7 @@ from gr_hqam.multiplex.geometry import (
 DESIGN_FORMAT = 1
 MAX_CLASSES = 1024
 MAX_FRAME_BITS = 1 << 24
+_DESIGN_KEYS = ("gaps", "scheme", "level_bits", "class_bytes")
 
 
 class OrderWarning(UserWarning):
@@ -48,18 +49,27 @@ class OrderWarning(UserWarning):
 
 
 class Multiplex:
-    """`gaps` has a row for each bit level and a column for each constellation: [M, L] for 16-QAM.
+    """Gives many classes of data each its own protection, by taking turns among constellations.
 
-    Each gap protects one class, and classes are numbered row by row, the most important first.
-    `level_bits` lets several bits share a row: (1, 2) is two-level 4/64-QAM. The schemes:
+    Each gap between levels protects one class. Classes are numbered row by row, with the most
+    important first. The multiplex as a whole has unit mean energy. A frame is its classes one after
+    another.
 
-    - "symmetric": constellation i takes column i.
-    - "permuted": the rows after the first are reversed, which needs the least power.
-    - "asymmetric": I takes column i and Q the opposite one, which lowers the peak.
-    - "permuted-asymmetric": both, with the axes paired by their peaks.
+    Args:
+        gaps: A row for each bit level and a column for each constellation: [M, L] for 16-QAM.
+        scheme: How the columns make up constellations.
+            With "symmetric", constellation i takes column i.
+            With "permuted", the rows after the first are reversed, which needs the least power.
+            With "asymmetric", I takes column i and Q the opposite one, which lowers the peak.
+            "permuted-asymmetric" does both, and pairs the axes by their peaks.
+        level_bits: How many bits of an axis share each row; (1, 2) is two-level 4/64-QAM.
+        class_bytes: The length of a class in a frame, for each bit of its row.
 
-    The multiplex as a whole has unit mean energy. A frame is its classes one after another, each
-    `class_bytes` long, times its row's bits.
+    Attributes:
+        classes: The number of classes.
+        frame_bytes, frame_symbols: The length of a frame.
+        mean_powers: The mean power of each constellation.
+        papr_db: The peak-to-average power ratio.
 
     >>> round(Multiplex([[2], [2]]).papr_db, 2)
     2.55
@@ -109,13 +119,20 @@ class Multiplex:
         means, peaks = mean_and_peak_powers(axis_gaps, self._pairs)
         self._axis_gaps = axis_gaps / math.sqrt(means.mean())
         self.mean_powers: Reals = means / means.mean()
-        """Of each constellation that is sent."""
         self.papr_db = 10 * math.log10(peaks.max() / means.mean())
         self._warn_of_order(-self.gaps.ravel()[None], "has a smaller gap")
 
     @classmethod
     def constant_power(cls, first_gaps: ArrayLike, class_bytes: int = 64) -> Multiplex:
-        """16-QAM in which every constellation has mean power 1. Each gap is from 0.64 to 1.41."""
+        """Makes a multiplex of 16-QAM in which every constellation has a mean power of 1.
+
+        Args:
+            first_gaps: The gap between the quadrants of each constellation, from 0.64 to 1.41.
+            class_bytes: The length of a class in a frame.
+
+        >>> Multiplex.constant_power([1.3, 0.9]).mean_powers.round(6).tolist()
+        [1.0, 1.0]
+        """
         wide = np.sort(as_reals("first_gaps", first_gaps).ravel())[::-1]
         if not np.all((wide**2 >= 0.4) & (wide**2 <= 2)):
             raise ValueError(f"first_gaps must lie between sqrt(0.4) and sqrt(2) (got {wide})")
@@ -124,13 +141,25 @@ class Multiplex:
         )
 
     def ber(self, snr_db: ArrayLike) -> Reals:
-        """The exact BER of each class without fading, along a new last axis."""
+        """Calculates each class's exact bit error rate without fading.
+
+        It issues an `OrderWarning` if a class does worse than one that matters less.
+
+        Args:
+            snr_db: Es/N0 in dB, as one number or an array.
+
+        Returns:
+            The rates, with the classes along a new last axis.
+
+        >>> Multiplex([[2, 2], [1, 1]]).ber([10, 15, 20]).shape
+        (3, 4)
+        """
         rates = self.class_rates(snr_db)
         self._warn_of_order(rates.reshape(-1, self.classes), "has a higher BER")
         return rates
 
     def class_rates(self, snr_db: ArrayLike) -> Reals:
-        """`ber` without its warning."""
+        """Returns what `ber` does for `snr_db`, but never warns."""
         from scipy.special import ndtr
 
         snrs = as_reals("snr_db", snr_db)
@@ -152,7 +181,7 @@ class Multiplex:
 
     @cached_property
     def constellations(self) -> list[Constellation]:
-        """In the order in which they take turns."""
+        """The constellations, in the order in which they take turns."""
         gaps = self._axis_gaps.clip(1e-5)  # Points that coincide cannot be told apart anyway.
         return [
             Constellation.from_gaps(
@@ -162,7 +191,11 @@ class Multiplex:
         ]
 
     def modulate(self, data: ArrayLike) -> Samples:
-        """Symbols from the bytes of whole frames."""
+        """Maps `data`, the bytes of whole frames, to `frame_symbols` symbols for each frame.
+
+        >>> Multiplex([[2], [1]], class_bytes=1).modulate(b"hi").shape
+        (4,)
+        """
         frames = self._whole_frames("data", as_unsigned("data", data, 256), self.frame_bytes)
         bits = np.unpackbits(frames, axis=1)
         labels = np.zeros((len(frames), self.frame_symbols), np.uint16)
@@ -173,7 +206,19 @@ class Multiplex:
         return np.asarray(points.take(by_turn).ravel())
 
     def detect(self, z: ArrayLike, w: ArrayLike = 1.0) -> Bytes:
-        """The bytes of whole frames."""
+        """Decides the data of whole frames by maximum likelihood.
+
+        Args:
+            z: The equalised symbols.
+            w: Their weights, as in `gr_hqam.detect`.
+
+        Returns:
+            `frame_bytes` bytes for each frame.
+
+        >>> multiplex = Multiplex([[2], [1]], class_bytes=1)
+        >>> bytes(multiplex.detect(multiplex.modulate(b"hi")))
+        b'hi'
+        """
         labels = self._in_turns(z, w, detect).reshape(-1, self.frame_symbols)
         symbols, columns = self._sources
         shifts = (self._places.shape[1] - 1 - columns).astype(np.uint8)
@@ -182,12 +227,21 @@ class Multiplex:
         )
 
     def llr(self, z: ArrayLike, w: ArrayLike = 1.0, method: str = "exact") -> Llrs:
-        """An LLR for each bit of whole frames, in the order of the data."""
+        """Calculates a log-likelihood ratio (LLR) for each bit of whole frames.
+
+        Args:
+            z: The equalised symbols.
+            w, method: Their weights, and the kind of LLR, as in `gr_hqam.llr`.
+
+        Returns:
+            The LLRs, in the order of the data's bits.
+        """
         llrs = self._in_turns(z, w, partial(llr, method=method))
         symbols, columns = self._sources
         return np.asarray(llrs.reshape(-1, *self._places.shape)[:, symbols, columns].ravel())
 
     def config(self) -> dict[str, Any]:
+        """Returns the arguments of the multiplex as a dictionary that can be saved as JSON."""
         return {
             "gaps": self.gaps.tolist(),
             "scheme": self.scheme,
@@ -196,17 +250,24 @@ class Multiplex:
         }
 
     def save(self, path: PathLike, **notes: Any) -> None:
+        """Writes the design to the JSON file `path`, with any `notes` as further keys."""
         results.save({"format": DESIGN_FORMAT, "multiplex": self.config(), **notes}, path)
 
     @classmethod
     def load(cls, path: PathLike) -> Multiplex:
-        """A design that `save` or ``hqam design multilevel`` wrote."""
+        """Reads the design that `save` or ``hqam design multilevel`` wrote to `path`."""
         document = read_json(path)
         check_format(document, path, DESIGN_FORMAT)
+        settings = document.get("multiplex")
+        if not (isinstance(settings, dict) and "gaps" in settings):
+            raise ValueError(f"{path} is not a design: it needs 'multiplex' with 'gaps'")
+        if unknown := [key for key in settings if key not in _DESIGN_KEYS]:
+            raise ValueError(
+                f"{path}: 'multiplex' has the unknown key {unknown[0]!r}; it takes "
+                f"{', '.join(_DESIGN_KEYS)}, and notes go outside it"
+            )
         try:
-            return cls(**document["multiplex"])
-        except (KeyError, TypeError):
-            raise ValueError(f"{path} is not a design: it needs 'multiplex' with 'gaps'") from None
+            return cls(**settings)
         except ValueError as error:
             raise ValueError(f"{path}: {error}") from None
 
@@ -252,6 +313,7 @@ class Multiplex:
 
 
 def checked_multiplex(multiplex: object) -> Multiplex:
+    """Returns `multiplex`, or raises ValueError if it is something else."""
     if isinstance(multiplex, Multiplex):
         return multiplex
     raise ValueError(f"multiplex must be a gr_hqam.Multiplex (got {type(multiplex).__name__})")

@@ -18,7 +18,19 @@ _COD, _SOT, _EOC = b"\xff\x52", b"\xff\x90", b"\xff\xd9"
 
 
 class ProgressivePicture:
-    """`frame` is what to send: `classes` pieces of `class_bytes`, each ending in its CRC-32."""
+    """Codes a picture so that each further class of a multiplex improves it.
+
+    Args:
+        pixels: From `read_picture`.
+        classes: The number of pieces.
+        class_bytes: The length of a piece, with the CRC-32 in which it ends.
+
+    Attributes:
+        frame: The bytes to send.
+
+    >>> ProgressivePicture(np.zeros((32, 32), np.uint8), classes=4, class_bytes=200).frame.size
+    800
+    """
 
     def __init__(self, pixels: Bytes, classes: int, class_bytes: int) -> None:
         if not features.check_codec("jpg_2000"):
@@ -39,13 +51,13 @@ class ProgressivePicture:
 
     @cached_property
     def distortions(self) -> Reals:
-        """The picture's own rate-distortion curve: the error after 0, 1, 2, ... classes."""
+        """The rate-distortion curve: the mean squared error after 0, 1, 2, ... classes."""
         return np.array(
             [self.error_of(self._stream[: count * self._step]) for count in range(self.classes + 1)]
         )
 
     def intact_part(self, received: Bytes) -> bytes:
-        """The codestream up to the first class that fails its CRC."""
+        """Returns the codestream in the frame `received`, up to the first class that fails."""
         pieces = []
         for row in received.reshape(-1, self.class_bytes):
             piece = row[:-CRC_BYTES].tobytes()
@@ -55,12 +67,13 @@ class ProgressivePicture:
         return b"".join(pieces)
 
     def error_of(self, part: bytes) -> float:
+        """Returns the mean squared error of the picture that `decode` makes of `part`."""
         if (key := hash(part)) not in self._errors:
             self._errors[key] = mean_squared_error(self.pixels, self.decode(part))
         return self._errors[key]
 
     def decode(self, part: bytes) -> Bytes:
-        """The most layers that the start of a codestream holds. With none it is flat grey."""
+        """Decodes the whole layers in `part`, the start of a codestream. With none it is grey."""
         for layers in range(sum(end <= len(part) for end in self._layer_ends), 0, -1):
             try:
                 with Image.open(io.BytesIO(_closed(part, layers)), formats=["JPEG2000"]) as image:

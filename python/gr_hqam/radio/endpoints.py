@@ -13,7 +13,7 @@ Endpoint = PathLike | BinaryIO
 
 
 def udp_socket(endpoint: Endpoint) -> tuple[socket.socket, Any] | None:
-    """A socket and the address, if the endpoint is udp:HOST:PORT."""
+    """Returns a new socket and the address if `endpoint` is udp:HOST:PORT, and otherwise None."""
     if not (isinstance(endpoint, str) and endpoint.startswith("udp:")):
         return None
     host, _, port = endpoint[4:].removeprefix("//").rpartition(":")

@@ -22,6 +22,7 @@ class FileInbox(Inbox):
         self._has_warned = False
 
     def add(self, transfer: int, slot: Slot, payload: bytes | None) -> None:
+        """Writes `payload` where `slot` says, if it belongs to the first `transfer`."""
         size = max(slot.size or 0, slot.offset + slot.length)
         if size > self._max_size and self._transfer in (None, transfer):
             raise ValueError(
@@ -33,6 +34,7 @@ class FileInbox(Inbox):
         super().add(transfer, slot, payload)
 
     def finish(self, capacity: int) -> None:
+        """Gives the file its full length. What never came counts as packets of `capacity` bytes."""
         super().finish(capacity)
         self._stream.truncate(self._offset)
 

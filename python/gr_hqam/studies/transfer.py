@@ -31,7 +31,7 @@ def send_files(
 
     Args:
         link: The constellation, the antennas and the fading.
-        files: The file to send on each layer. A layer may be left out.
+        files: The file to send on each layer. One that is left out keeps an earlier output.
         out: The folder in which each layer's received bytes are written, as LAYER.bin.
         snr_db: Es/N0 at each receive antenna, in dB.
         seed: It selects the fades and the noise.

@@ -21,6 +21,7 @@ _GNURADIO_TYPES = {0: "i1", 1: "<i2", 2: "<i4", 3: "<i4", 5: "<f4", 6: "<f8"}
 
 
 def is_sdriq(start: bytes) -> bool:
+    """Whether the bytes `start` begin with SDRangel's header, and its CRC is right."""
     if len(start) < _SDRIQ.size:
         return False
     _, _, bits, crc = _SDRIQ.unpack_from(start)
@@ -28,6 +29,7 @@ def is_sdriq(start: bytes) -> bool:
 
 
 def open_sdriq(path: Path, start: bytes) -> Recording:
+    """Opens the file `path`, whose first bytes `start` have passed `is_sdriq`."""
     rate, frequency, bits, _ = _SDRIQ.unpack_from(start)
     return Recording(
         path,
@@ -41,6 +43,7 @@ def open_sdriq(path: Path, start: bytes) -> Recording:
 
 
 def open_npy(path: Path) -> Recording:
+    """Opens a NumPy array of complex samples, with a column for each antenna."""
     try:
         array = np.load(path, mmap_mode="r")
     except Exception as error:  # NumPy's parser fails in many ways on a damaged header.

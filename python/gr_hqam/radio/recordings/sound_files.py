@@ -37,6 +37,7 @@ def is_sound_file(start: bytes) -> bool:
 
 
 def open_sound_file(path: Path) -> Recording:
+    """Opens a file that libsndfile knows. Of a WAV it gives all the samples that are there."""
     with path.open("rb", buffering=0) as stream:
         with _sound_file(stream.fileno(), path) as sound:
             # libsndfile stops at the first sample. It would trust the header's length, so the
