@@ -5,7 +5,10 @@ from argparse import Namespace, _ArgumentGroup
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from gr_hqam.cli import link_options, outputs
+from gr_hqam.cli.idle_options import warn_of_idle_options
 from gr_hqam.cli.parsing import (
     Commands,
     Parser,
@@ -13,29 +16,37 @@ from gr_hqam.cli.parsing import (
     add_command,
     list_parser,
     parse_integer,
+    parse_name,
     parse_number,
 )
 from gr_hqam.cli.tables import print_rates
 from gr_hqam.core import results
+from gr_hqam.core.randomness import random_gaussian
 
 if TYPE_CHECKING:
-    from gr_hqam.simulation import Run
+    from gr_hqam.simulation import CodedLink, OfdmLink, Run
 
 
 _OFDM_OPTIONS: list[tuple[str, Callable[[str], object], object, str]] = [
     (
         "receiver",
-        str,
+        parse_name,
         "leave-one-out",
         "perfect, pilot, pilot-aware, vbem, vbem-improved or leave-one-out",
     ),
     ("iterations", parse_integer, 3, "passes of demapping and decoding"),
-    ("schedule", str, "listed", "when vbem learns from a pass: listed (as published) or fresh"),
-    ("decoder", str, "exact", "exact or maxlog"),
+    (
+        "schedule",
+        parse_name,
+        "listed",
+        "when vbem learns from a pass: listed (as published) or fresh",
+    ),
+    ("decoder", parse_name, "exact", "exact or maxlog"),
     ("taps", parse_integer, 0, "equally strong echoes; 0 lets each subcarrier fade on its own"),
     ("carriers", parse_integer, 128, "subcarriers"),
     ("symbols", parse_integer, 40, "data symbols in a frame"),
 ]
+_CHOICES = {"schedule": ("listed", "fresh"), "refinement_code": ("5,7", "133,171")}
 
 
 def register(group: Commands) -> None:
@@ -54,7 +65,7 @@ def register(group: Commands) -> None:
     )
     coding.add_argument(
         "--decoder",
-        type=list_parser(str),
+        type=list_parser(parse_name),
         default="auto",
         help="viterbi, maxlog or exact (default: the fastest)",
     )
@@ -88,9 +99,15 @@ def register(group: Commands) -> None:
 def add_code_options(parser: Parser, default: str) -> _ArgumentGroup:
     group = parser.add_argument_group("coding (repeat an option that names a code to sweep it)")
     examples = "5,7 or 133,171@3/4 or rsc:23,33 or turbo@1/3"
-    group.add_argument("--code", action="append", help=f"such as {examples} (default {default})")
     group.add_argument(
-        "--refinement-code", action="append", metavar="CODE", help="(default: the same)"
+        "--code", type=str.lower, action="append", help=f"such as {examples} (default {default})"
+    )
+    group.add_argument(
+        "--refinement-code",
+        type=str.lower,
+        action="append",
+        metavar="CODE",
+        help="(default: the same)",
     )
     return group
 
@@ -129,7 +146,7 @@ def add_run_options(
     )
     parser.add_argument(
         "--stop-on",
-        type=list_parser(str),
+        type=list_parser(parse_name),
         default=(),
         metavar="LAYERS",
         help="the layers that must reach the precision (default: all)",
@@ -178,7 +195,27 @@ def run_flat(options: Namespace) -> Report:
         for link in links
         for settings in link_options.combinations(options, names)
     ]
+    warn_of_idle_options(
+        options, coded, _decoded_noise, ("refinement_code", "iterations"), _CHOICES
+    )
     return run_simulation(options, lambda run: ber_coded(coded, snrs, options.seed, run))
+
+
+def _decoded_noise(coded: "CodedLink") -> list[bytes]:
+    """No decoder settles on noise, so every further iteration shows."""
+    return [
+        coded.decode(layer, random_gaussian(code.code_bits, 0).real[None]).tobytes()
+        for layer, code in coded.codes.items()
+    ]
+
+
+def _received_frame(ofdm: "OfdmLink") -> list[bytes]:
+    """At 0 dB most frames are in error, so every change in the receiver shows."""
+    from gr_hqam.simulation.ofdm import OfdmTrial
+
+    trial = OfdmTrial(ofdm, snr_db=0, seed=0)
+    sent = {layer: np.zeros((4, bits), np.uint8) for layer, bits in trial.data_bits.items()}
+    return [bits.tobytes() for bits in trial.receive(sent, 0).values()]
 
 
 def run_ofdm(options: Namespace) -> Report:
@@ -192,4 +229,5 @@ def run_ofdm(options: Namespace) -> Report:
         for settings in link_options.combinations(options, names)
     ]
     snrs = link_options.snrs_of(options)
+    warn_of_idle_options(options, links, _received_frame, _CHOICES, _CHOICES)
     return run_simulation(options, lambda run: ber_ofdm(links, snrs, options.seed, run))

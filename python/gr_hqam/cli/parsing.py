@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Callable, Sequence
 from decimal import Decimal, InvalidOperation
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeVar
 
 from gr_hqam.cli.units import UNITS, with_units_joined, without_units
@@ -59,7 +60,7 @@ class _Option(argparse.Action):
         is_in_db = self.dest.endswith(("_db", "snr"))
         parse, unit = self.type, "DB" if is_in_db else str(self.metavar)
         if callable(parse) and unit in UNITS:
-            self.type = lambda text: parse(without_units(text, unit))
+            self.type = partial(_parse_with_units, parse, unit)
         elif parse is None and self.choices:
             spellings = {parse_name(str(choice)): choice for choice in self.choices}
             self.type = lambda text: spellings.get(parse_name(text), text)
@@ -72,6 +73,14 @@ class _Option(argparse.Action):
         if flag:
             typed.append((self.dest, flag))
         super().__call__(parser, namespace, values, flag)
+
+
+def _parse_with_units(parse: Callable[[str], Value], unit: str, text: str) -> Value:
+    bare = without_units(text, unit)
+    try:
+        return parse(bare)
+    except argparse.ArgumentTypeError as error:
+        raise argparse.ArgumentTypeError(str(error).replace(repr(bare), repr(text))) from None
 
 
 _ACTIONS = {

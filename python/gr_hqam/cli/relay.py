@@ -4,7 +4,10 @@ import dataclasses
 from argparse import Namespace
 from collections.abc import Callable
 
+import numpy as np
+
 from gr_hqam.cli import ber, link_options, outputs
+from gr_hqam.cli.idle_options import warn_of_idle_options
 from gr_hqam.cli.parsing import (
     Commands,
     Parser,
@@ -12,24 +15,31 @@ from gr_hqam.cli.parsing import (
     add_command,
     list_parser,
     parse_integer,
+    parse_name,
     parse_number,
     parse_numbers,
 )
 from gr_hqam.cli.tables import print_rates, print_table
 from gr_hqam.core import results
+from gr_hqam.core.randomness import random_gaussian
 from gr_hqam.relay import LINKS, Network, curves
 
 _Options = dict[str, tuple[Callable[[str], object], str]]
 _OPTIONS: _Options = {
-    "scheme": (str, "direct, user, df or af"),
-    "mode": (str, "uniform, mo (choose the spacing) or mpo (and the power)"),
-    "combiner": (str, "optimal or published"),
-    "rule": (str, "when the relay helps: safe or published"),
+    "scheme": (parse_name, "direct, user, df or af"),
+    "mode": (parse_name, "uniform, mo (choose the spacing) or mpo (and the power)"),
+    "combiner": (parse_name, "optimal or published"),
+    "rule": (parse_name, "when the relay helps: safe or published"),
     "block_bits": (parse_integer, "each user's bits in a block, with the CRC"),
 }
 _SIMULATION_OPTIONS: _Options = {
     "path_loss": (parse_number, "its exponent"),
-    "code": (str, "none or turbo"),
+    "code": (parse_name, "none or turbo"),
+}
+_CHOICES = {
+    "combiner": ("optimal", "published"),
+    "rule": ("safe", "published"),
+    "geometry": ("G1", "G4"),
 }
 
 
@@ -100,10 +110,17 @@ def _networks(options: Namespace) -> list[Network]:
     return [Network(**settings) for settings in link_options.combinations(options, names)]
 
 
+def _sample_plans(network: Network) -> bytes:
+    """What is sent, and the rates to expect, in some fading blocks at a low and a high SNR."""
+    fades = np.abs(random_gaussian(32 * len(LINKS), 0).reshape(-1, len(LINKS))) ** 2
+    return np.array([network.plan(fades * network.mean_gains, snr) for snr in (5, 25)]).tobytes()
+
+
 def run_simulation(options: Namespace) -> Report:
     from gr_hqam.simulation import ber_relay
 
     networks, snrs = _networks(options), link_options.snrs_of(options)
+    warn_of_idle_options(options, networks, _sample_plans, (*_CHOICES, "path_loss"), _CHOICES)
     if not options.theory:
         return ber.run_simulation(
             options,
@@ -119,8 +136,9 @@ def run_simulation(options: Namespace) -> Report:
 
 
 def run_design(options: Namespace) -> Report:
-    choices = []
-    for network in _networks(options):
+    choices, networks = [], _networks(options)
+    warn_of_idle_options(options, networks, _sample_plans, (*_CHOICES, "block_bits"), _CHOICES)
+    for network in networks:
         plan = network.plan(options.gains, options.snr)
         settings = {name: getattr(network, name) for name in _OPTIONS}
         choices.append(settings | {name: float(value) for name, value in plan._asdict().items()})

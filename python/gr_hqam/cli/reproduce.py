@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from gr_hqam.cli.ber import add_worker_options
 from gr_hqam.cli.outputs import progress_bar
-from gr_hqam.cli.parsing import Commands, Report, add_command
+from gr_hqam.cli.parsing import Commands, Report, add_command, parse_name
 from gr_hqam.cli.tables import print_table
 
 _VERDICTS = ("holds", "does not hold", "new")
@@ -15,6 +15,7 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "study",
         nargs="*",
+        type=parse_name,
         help="diversity, nary-alamouti, bicm-ofdm, multilevel or cooperation (default: all)",
     )
     parser.add_argument("--quick", action="store_true", help="a few minutes, with wider intervals")

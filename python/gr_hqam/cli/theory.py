@@ -3,15 +3,18 @@
 from argparse import Namespace
 
 from gr_hqam.cli import link_options, outputs
-from gr_hqam.cli.parsing import Commands, Report, add_command, parse_number
+from gr_hqam.cli.idle_options import warn_of_idle_options
+from gr_hqam.cli.parsing import Commands, Report, add_command, parse_name, parse_number
 from gr_hqam.cli.tables import print_rates, print_table
 from gr_hqam.core import results
+from gr_hqam.link.flat import Link
 
 
 def register(commands: Commands) -> None:
     parser = add_command(commands, "theory", "calculate each layer's bit error rate", run)
     parser.add_argument(
         "--method",
+        type=parse_name,
         default="exact",
         help="exact (default), union (an upper bound), or a published approximation: nearest or "
         "symbol",
@@ -30,14 +33,22 @@ def run(options: Namespace) -> Report:
     from gr_hqam import theory
 
     outputs.check_theory_outputs(options)
+    links = link_options.links_of(options)
     document = theory.curves(
-        link_options.links_of(options),
+        links,
         link_options.snrs_of(options),
         options.method,
         options.target_ber,
         options.capacity,
         options.costs,
     )
+
+    def rates(link: Link) -> list[str]:
+        layers = theory.ber(link, [-5, 10], options.method).values()
+        return [f"{rate:.9e}" for layer in layers for rate in layer]
+
+    if not options.costs:  # Those can differ where the error rates do not.
+        warn_of_idle_options(options, links, rates, ("block_length", "doppler", "depth", "angle"))
     outputs.write_theory(options, document)
     return Report(document, lambda: _show(document))
 

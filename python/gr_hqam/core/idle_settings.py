@@ -1,19 +1,25 @@
 """Finds the settings that change nothing, by changing them and looking at the result."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 Behaviour = Callable[[dict[str, Any]], object]
 """Builds something from its settings, and returns a sample of what it does, to be compared."""
 
 
-def is_idle(behaviour: Behaviour, settings: Mapping[str, Any], name: str) -> bool:
-    """Tells whether a numeric setting could have other values with no effect.
+def is_idle(
+    behaviour: Behaviour,
+    settings: Mapping[str, Any],
+    name: str,
+    choices: Sequence[object] | None = None,
+) -> bool:
+    """Tells whether a setting could have other values with no effect.
 
     Args:
         behaviour: It raises ValueError for settings that it does not allow.
         settings: All of its settings.
-        name: The one to vary. It is a number or a list of numbers; nothing else counts as idle.
+        name: The one to vary.
+        choices: The values to try. Only a number or a list of numbers can do without them.
 
     Returns:
         True if some other value is allowed, and every one that is allowed behaves the same.
@@ -24,7 +30,8 @@ def is_idle(behaviour: Behaviour, settings: Mapping[str, Any], name: str) -> boo
     [False, True]
     """
     usual, has_alternative = behaviour(dict(settings)), False
-    for value in _other_values(settings.get(name)):
+    given = settings.get(name)
+    for value in [each for each in choices if each != given] if choices else _other_values(given):
         try:
             if behaviour({**settings, name: value}) != usual:
                 return False
