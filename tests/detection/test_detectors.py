@@ -166,3 +166,15 @@ def test_shapes_strides_and_real_weights(rng):
 def test_bad_arguments_name_the_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+@pytest.mark.parametrize(
+    "function", [hq.detect, hq.llr, lambda _, z, w: hq.Interleaver().deinterleave(z, w)]
+)
+def test_weights_with_no_imaginary_part_get_a_warning(function, recwarn):
+    c, h = hq.Constellation(16), np.array([0.3 + 0.7j, -1.1 + 0.2j], np.complex64)
+    for sound in (abs(h) ** 2, abs(h) ** 2 * (1 + 1j), [0j, 0j], [1, 1 + 1j]):
+        function(c, h, sound)
+    assert not recwarn
+    with pytest.warns(UserWarning, match="erases every Q"):
+        function(c, h, h * h.conj() / 0.1)

@@ -58,3 +58,15 @@ def test_errors_are_counted_by_group(rng, group, dtype, mask):
     wrong = [int(item).bit_count() for item in (sent ^ received) & mask]
     groups = np.add.reduceat(wrong, np.arange(0, sent.size, group))
     assert hq.count_errors(sent, received, mask, group) == (groups.sum(), groups @ groups)
+
+
+@pytest.mark.parametrize(
+    "bits", [[0, 1, 1, 0], np.ones(100, bool), np.arange(99, dtype=np.uint8) & 1]
+)
+def test_single_bits_that_are_taken_for_bytes_get_a_warning(bits, recwarn):
+    c = hq.Constellation(16)
+    hq.map_layers(c, bits, bits, packed=False)
+    hq.map_layers(c, bytes(list(map(int, bits))), np.zeros(50, np.uint8))
+    assert not recwarn
+    with pytest.warns(UserWarning, match="packed=False"):
+        hq.map_layers(c, bits, bits)

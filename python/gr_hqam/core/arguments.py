@@ -3,6 +3,7 @@
 Each function raises ValueError with a message that begins with `name`, the name of the argument.
 """
 
+import warnings
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -120,9 +121,22 @@ def as_weights(w: ArrayLike, shape: tuple[int, ...]) -> Samples:
     weights = as_samples("w", given)
     if given.dtype.kind != "c":
         weights.imag = weights.real
+    elif all(_lacks_q(part) for part in (weights.flat[:64], weights)) and np.any(weights.real > 0):
+        warnings.warn(
+            "w is complex but has no imaginary part, which erases every Q. A weight is wI + j wQ: "
+            "pass a real array, such as abs(h)**2 / N0, to weigh both axes alike",
+            stacklevel=3,
+        )
     if weights.shape != shape and weights.size != 1:
         raise ValueError(f"w must be one number or have z's shape, {shape} (got {weights.shape})")
     return weights
+
+
+def _lacks_q(weights: Samples) -> bool:
+    # h * conj(h) can leave a rounding error in the imaginary part, but not in a single weight
+    # that was typed.
+    rounding = 1e-6 * np.abs(weights.real) if weights.size > 1 else 0
+    return not np.any(np.abs(weights.imag) > rounding)
 
 
 def as_whole_blocks(name: str, values: ArrayLike, block_size: int) -> Samples:

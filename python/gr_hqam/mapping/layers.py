@@ -4,6 +4,8 @@ A layer is a stream of bits. If it is `packed`, each byte holds eight, most sign
 Otherwise each byte holds one. A label is all the bits of one symbol.
 """
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -52,6 +54,8 @@ def merge_layers(
         as_vector(name, as_unsigned(name, layer, 1 << bits_per_byte))
         for name, layer in (("base", base), ("refinement", refinement))
     ]
+    if packed:
+        _warn_of_single_bits({"base": base, "refinement": refinement}, layers)
     if layers[1].size and not widths[1]:
         raise ValueError(f"refinement must be empty: all {widths[0]} bits are base bits")
     pairs = list(zip(layers, widths, strict=True))
@@ -61,6 +65,21 @@ def merge_layers(
         for layer, width in pairs
     ]
     return _kernels.merge_layers(constellation, padded[0], padded[1], bool(packed), symbols)
+
+
+def _warn_of_single_bits(given: dict[str, ArrayLike], layers: list[Labels]) -> None:
+    binary = [not layer.size or (layer[:64].max() <= 1 and layer.max() <= 1) for layer in layers]
+    for (name, values), layer, is_binary in zip(given.items(), layers, binary, strict=True):
+        # A few small bytes beside a layer that is clearly packed are no cause for doubt.
+        enough = layer.size >= (2 if all(binary) else 16)
+        is_array = not isinstance(values, (bytes, bytearray, memoryview))
+        if is_array and is_binary and enough and layer.any():
+            warnings.warn(
+                f"{name} holds only 0s and 1s, but each is taken as a byte of eight bits. Pass "
+                "packed=False if they are single bits, or a bytes object if they are not",
+                stacklevel=3,
+            )
+            return
 
 
 def map_layers(
