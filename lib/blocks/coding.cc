@@ -16,7 +16,9 @@ frame_block::Ports decoder_outputs(const ::hqam::Code& code, bool soft) {
 encoder::encoder(const ::hqam::Code& code)
     : frame_block("encoder", {{Port{1, code.data_bits()}}}, {{Port{1, code.code_bits()}}},
                   Tail::pad),
-      code_(code) {}
+      code_(code) {
+    expect(0, Content::single_bits);
+}
 
 void encoder::process(const Frames& frames) {
     ::hqam::encode(code_, frames.in<uint8_t>(0), frames.out<uint8_t>(0), workspace_);

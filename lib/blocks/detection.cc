@@ -7,7 +7,8 @@ namespace gr::hqam {
 weighted_block::weighted_block(const std::string& name, const Constellation& constellation,
                                double snr_db, const Ports& inputs, const Ports& outputs)
     : constellation_block(name, constellation, inputs, outputs, Tail::trim) {
-    set_snr_db(snr_db);
+    weighted_block::set_snr_db(snr_db);
+    expect(1, Content::weights);
 }
 
 void weighted_block::set_snr_db(double snr_db) {

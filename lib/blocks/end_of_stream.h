@@ -6,6 +6,13 @@
 
 namespace gr::hqam {
 
+/// The items that an input holds now, which may be more than the scheduler counted.
+inline size_t items_waiting(const gr::block& block, size_t port) {
+    const auto reader = block.detail()->input(port);
+    const thread::scoped_lock lock(*reader->mutex());
+    return reader->items_available();
+}
+
 /// Whether an input will never hold more than `items_left` items.
 inline bool has_ended(const gr::block& block, size_t port, size_t items_left) {
     // The writer may have added its last items since the scheduler counted, so count again.

@@ -4,7 +4,6 @@
 #include <cstring>
 
 #include "end_of_stream.h"
-#include "hqam/core/checks.h"
 #include "hqam/mapping/layers.h"
 
 namespace gr::hqam {
@@ -19,6 +18,18 @@ io_signature::sptr signature_of(const Ports& list) {
 }
 
 bool earlier_offset(const tag_t& a, const tag_t& b) { return a.offset < b.offset; }
+
+bool is_length(const tag_t& tag) {
+    const bool whole =
+        pmt::is_uint64(tag.value) || (pmt::is_integer(tag.value) && pmt::to_long(tag.value) > 0);
+    if (!whole || !pmt::is_symbol(tag.key)) return false;
+    const std::string key = pmt::symbol_to_string(tag.key);
+    const auto ends_in = [&](const std::string& end) {
+        return key.size() >= end.size() &&
+               key.compare(key.size() - end.size(), end.size(), end) == 0;
+    };
+    return ends_in("len") || ends_in("length");
+}
 
 template <class Port>
 size_t longest_frame(const std::vector<Port>& ports) {
@@ -40,6 +51,8 @@ frame_block::frame_block(const std::string& name, const Ports& inputs, const Por
     // The scheduler sizes the buffers on both sides from these two.
     set_output_multiple(longest_frame(outputs_));
     set_relative_rate(longest_frame(outputs_), longest_frame(inputs_));
+    message_port_register_in(pmt::mp("command"));
+    set_msg_handler(pmt::mp("command"), [this](const pmt::pmt_t& message) { obey(message); });
 }
 
 std::vector<frame_block::Port> frame_block::complex_ports(size_t per_frame, size_t signals,
@@ -138,8 +151,14 @@ int frame_block::general_work(int noutput_items, gr_vector_int& available,
         consumed_[port] = std::min<size_t>(available[port], covered.of(inputs_[port].per_frame));
         if (consumed_[port] < wanted) in[port] = padded_input(port, in[port], wanted);
     }
+    for (size_t k = doubts_.size(); k-- > 0;) {
+        const size_t port = doubts_[k].port;
+        if (port >= in.size() || examine(doubts_[k], in[port], consumed_[port])) {
+            doubts_.erase(doubts_.begin() + k);
+        }
+    }
     try {
-        process(Frames(*this, frames, in, out));
+        process_all(frames, in, out);
     } catch (const std::exception& error) {
         // Left to the scheduler, it would end this thread alone, and the others would wait for
         // ever.
@@ -155,6 +174,18 @@ int frame_block::general_work(int noutput_items, gr_vector_int& available,
         produce(port, produced.of(outputs_[port].per_frame));
     }
     return out.empty() ? static_cast<int>(frames) : static_cast<int>(WORK_CALLED_PRODUCE);
+}
+
+void frame_block::process_part(size_t first, size_t count, gr_vector_const_void_star in,
+                               gr_vector_void_star out) {
+    const auto skipped = [&](const Port& port) { return first * port.per_frame * port.item_size; };
+    for (size_t port = 0; port < in.size(); ++port) {
+        in[port] = static_cast<const uint8_t*>(in[port]) + skipped(inputs_[port]);
+    }
+    for (size_t port = 0; port < out.size(); ++port) {
+        out[port] = static_cast<uint8_t*>(out[port]) + skipped(outputs_[port]);
+    }
+    process(Frames(*this, count, in, out));
 }
 
 const void* frame_block::padded_input(size_t port, const void* items, size_t wanted) {
@@ -178,9 +209,13 @@ void frame_block::move_tags(size_t outputs) {
             std::vector<tag_t>& earlier = moved[to];
             const size_t from_others = earlier.size();
             for (tag_t tag : tags) {
-                tag.offset = nitems_written(to) + (tag.offset - nitems_read(from)) *
-                                                      outputs_[to].per_frame /
-                                                      inputs_[from].per_frame;
+                tag.offset -= nitems_read(from);
+                if (!is_length(tag)) {
+                    tag.offset = tag.offset * outputs_[to].per_frame / inputs_[from].per_frame;
+                } else if (!move_length_tag(tag, from, to)) {
+                    continue;
+                }
+                tag.offset += nitems_written(to);
                 const auto [first, end] = std::equal_range(
                     earlier.begin(), earlier.begin() + from_others, tag, earlier_offset);
                 const auto is_twin = [&](const tag_t& other) {
@@ -195,35 +230,19 @@ void frame_block::move_tags(size_t outputs) {
     }
 }
 
-constellation_block::constellation_block(const std::string& name,
-                                         const Constellation& constellation, const Ports& inputs,
-                                         const Ports& outputs, Tail tail)
-    : frame_block(name, inputs, outputs, tail), constellation_(constellation) {}
-
-size_t constellation_block::begin(size_t frames) {
-    static const pmt::pmt_t key = pmt::intern("hqam_alpha");
-    for (const tag_t& tag : frame_tags(frames)) {
-        if (!pmt::eq(tag.key, key)) continue;
-        if (tag.offset > 0) return tag.offset;
-        try {
-            constellation_ = Constellation::qam(constellation_.order(), pmt::to_double(tag.value),
-                                                constellation_.angle(), constellation_.base_bits());
-        } catch (const std::exception& error) {
-            GR_LOG_WARN(d_logger, std::string("ignoring an hqam_alpha tag: ") + error.what());
-        }
-    }
-    return frames;
-}
-
-void constellation_block::set_constellation(const Constellation& constellation) {
-    check_replacement(constellation);
-    const thread::scoped_lock lock(d_setlock);
-    ::hqam::require(constellation.bits() == constellation_.bits() &&
-                        constellation.base_bits() == constellation_.base_bits(),
-                    "constellation must keep ", constellation_.order(), " points and ",
-                    constellation_.base_bits(), " base bits once the block is made (got ",
-                    constellation.order(), " and ", constellation.base_bits(), ")");
-    constellation_ = constellation;
+// Moves both ends of the packet, so that packets still follow each other without a gap. Rounding
+// down towards finer items and up towards coarser ones lets a receiver restore the exact lengths.
+bool frame_block::move_length_tag(tag_t& tag, size_t from, size_t to) {
+    // Two layers' packets overlap in time, and a stream can have only one series of them.
+    if (length_inputs_.emplace(tag.key, from).first->second != from) return false;
+    const uint64_t in = inputs_[from].per_frame;
+    const uint64_t out = outputs_[to].per_frame;
+    const auto moved = [&](uint64_t item) { return (item * out + (out < in ? in - 1 : 0)) / in; };
+    const uint64_t end = moved(tag.offset + pmt::to_uint64(tag.value));
+    tag.offset = moved(tag.offset);
+    const uint64_t length = end - tag.offset;
+    tag.value = pmt::is_uint64(tag.value) ? pmt::from_uint64(length) : pmt::from_long(length);
+    return length > 0;
 }
 
 }  // namespace gr::hqam

@@ -14,7 +14,10 @@ mapper::mapper(const Constellation& constellation, bool packed)
     : constellation_block("mapper", constellation,
                           layer_ports(constellation, 1, symbols_per_frame(packed), packed),
                           {complex_ports(symbols_per_frame(packed), 1)}, Tail::extend),
-      packed_(packed) {}
+      packed_(packed) {
+    for (const size_t port : {0, 1})
+        expect(port, packed ? Content::packed_bits : Content::single_bits);
+}
 
 void mapper::process(const Frames& frames) {
     ::hqam::map_layers(constellation(), frames.in<uint8_t>(0), frames.in<uint8_t>(1), packed_,

@@ -35,7 +35,9 @@ nary_encoder::nary_encoder(const Constellation& constellation, const NaryAlamout
                           {{{sizeof(cf32), cells_per_frame(packed)}, phase_port(scheme, packed)}},
                           {complex_ports(cells_per_frame(packed), 2)}, Tail::extend_and_pad),
       scheme_(scheme),
-      packed_(packed) {}
+      packed_(packed) {
+    expect(1, packed ? Content::packed_bits : Content::single_bits);
+}
 
 void nary_encoder::fill(size_t port, void* items, size_t count) {
     // A phase cannot ride on silence.

@@ -63,6 +63,32 @@ class qa_ber_counter(gr_unittest.TestCase):
         self.assertEqual((counter.errors(), counter.bits()), (0, 80))
         assert_array_equal(refinement_sink.data(), refinement)
 
+    def test_a_source_that_also_feeds_the_deepest_interleaver_does_not_stall(self):
+        c = hqam.Constellation(16, alpha=2, angle=21.8)
+        for scheme, depth, packed in [
+            ("swap", 2**17, False),
+            ("swap", 2**20, True),
+            ("cyclic", 2**20, True),
+        ]:
+            with self.subTest(scheme=scheme, depth=depth):
+                settings = {"interleaver": scheme, "depth": depth, "packed": packed}
+                transmitter, receiver = (
+                    hqam.transmitter(c, **settings),
+                    hqam.receiver(c, **settings),
+                )
+                tb, channel = gr.top_block(), hqam.fading_channel(snr_db=200)
+                counters = [hqam.ber_counter(packed), hqam.ber_counter(packed)]
+                tb.connect(transmitter, channel)
+                for port, counter in enumerate(counters):
+                    data = hqam.random_bytes(9973, seed=port) & (255 if packed else 1)
+                    head = blocks.head(1, 1_100_000)
+                    tb.connect(source(data, repeat=True), head, (transmitter, port))
+                    tb.connect((channel, port), (receiver, port), (counter, 1))
+                    tb.connect(head, counter)
+                tb.run()
+                totals = [(counter.errors(), counter.bits()) for counter in counters]
+                self.assertEqual(totals, [(0, 1_100_000 * (8 if packed else 1))] * 2)
+
     def test_a_negative_memory_is_refused(self):
         with self.assertRaisesRegex(ValueError, "memory must be"):
             hqam.ber_counter(memory=-1)

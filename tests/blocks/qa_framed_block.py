@@ -29,11 +29,24 @@ class qa_framed_block(gr_unittest.TestCase):
         # A zero has filled up the last frame.
         self.assertEqual(list(reversed_frames.data()), [3, 2, 1, 0, 5, 4])
 
-    def test_an_error_in_the_function_ends_the_flowgraph(self):
-        port = Port(np.uint8, shape=(1,))
-        block = framed_block("failing", inputs=[port], outputs=[port], work=lambda *_: 1 / 0)
-        [output] = run_block(block, [np.zeros(10**5, np.uint8)], [np.uint8])
-        self.assertEqual(output.size, 0)
+    def test_an_error_in_the_function_is_raised_by_run(self):
+        with self.assertRaises(ZeroDivisionError):
+            run_block(failing_block(), [np.zeros(10**5, np.uint8)], [np.uint8])
+
+    def test_an_error_stops_the_whole_of_its_own_flowgraph_and_no_other(self):
+        broken, sound = gr.top_block(), gr.top_block()
+        broken.connect(blocks.null_source(1), failing_block(), blocks.null_sink(1))
+        broken.connect(blocks.null_source(1), blocks.throttle(1, 1e4), blocks.null_sink(1))
+        sound.connect(blocks.null_source(1), blocks.head(1, 10**6), blocks.null_sink(1))
+        broken.start()
+        sound.run()
+        with self.assertRaises(ZeroDivisionError):
+            broken.wait()
+
+
+def failing_block():
+    port = Port(np.uint8, shape=(1,))
+    return framed_block("failing", inputs=[port], outputs=[port], work=lambda *_: 1 / 0)
 
 
 if __name__ == "__main__":

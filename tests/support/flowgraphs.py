@@ -1,6 +1,10 @@
 """Runs blocks between vector sources and sinks."""
 
+import contextlib
+import os
+import tempfile
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pmt
@@ -87,3 +91,20 @@ def wait_until(condition, seconds=120):
     while not condition():
         assert time.monotonic() < deadline, f"the flowgraph did not get there in {seconds} s"
         time.sleep(0.002)
+
+
+@contextlib.contextmanager
+def captured_log():
+    """Afterwards, its `text` is what GNU Radio's C++ side wrote to either standard stream."""
+    log, saved = SimpleNamespace(), {stream: os.dup(stream) for stream in (1, 2)}
+    with tempfile.TemporaryFile("w+") as file:
+        try:
+            for stream in saved:
+                os.dup2(file.fileno(), stream)
+            yield log
+        finally:
+            for stream, original in saved.items():
+                os.dup2(original, stream)
+                os.close(original)
+        file.seek(0)
+        log.text = file.read()

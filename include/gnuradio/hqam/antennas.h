@@ -18,7 +18,7 @@ private:
 class combiner final : public frame_block {
 public:
     combiner(int64_t tx, int64_t rx, double snr_db);
-    void set_snr_db(double snr_db);
+    void set_snr_db(double snr_db) override;
 
 private:
     void process(const Frames& frames) override;

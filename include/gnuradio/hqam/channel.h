@@ -10,7 +10,7 @@ namespace gr::hqam {
 class fading_channel final : public frame_block {
 public:
     explicit fading_channel(const ::hqam::Channel& channel);
-    void set_snr_db(double snr_db);
+    void set_snr_db(double snr_db) override;
 
 private:
     void process(const Frames& frames) override;

@@ -8,7 +8,7 @@ namespace gr::hqam {
 /// In: z, and optionally w. Without w, both axes weigh 1 / N0 at `snr_db`.
 class weighted_block : public constellation_block {
 public:
-    void set_snr_db(double snr_db);
+    void set_snr_db(double snr_db) override;
 
 protected:
     weighted_block(const std::string& name, const Constellation& constellation, double snr_db,

@@ -29,7 +29,7 @@ class nary_detector final : public constellation_block {
 public:
     nary_detector(const Constellation& constellation, const ::hqam::NaryAlamouti& scheme,
                   int64_t rx, double snr_db, const std::string& method, bool packed);
-    void set_snr_db(double snr_db);
+    void set_snr_db(double snr_db) override;
 
 private:
     void process(const Frames& frames) override;

@@ -1,4 +1,9 @@
 // The blocks, with positional arguments only. gr_hqam.blocks gives them names and defaults.
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/hier_block2.h>
+#include <pybind11/functional.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
@@ -30,6 +35,30 @@ auto bind_block(py::module_& module, const char* name) {
     }));
 }
 
+// The block and the output that feed each connected input, once the flowgraph has started.
+std::vector<std::pair<gr::block_sptr, int>> sources_of(const gr::block_sptr& block) {
+    std::vector<std::pair<gr::block_sptr, int>> sources;
+    for (int input = 0; input < block->detail()->ninputs(); ++input) {
+        const gr::buffer_sptr buffer = block->detail()->input(input)->buffer();
+        const gr::block_sptr source = buffer->link();
+        int output = 0;
+        while (source->detail()->output(output) != buffer) ++output;
+        sources.emplace_back(source, output);
+    }
+    return sources;
+}
+
+// Joins a hierarchical block's own message port to the namesake on a block inside it. With
+// msg_connect(self, ...) it would own itself, and never be freed, nor its blocks' buffers.
+void join_message_port(gr::hier_block2& outer, const std::string& port, const gr::basic_block_sptr& inner) {
+    const gr::basic_block_sptr unowned(gr::basic_block_sptr(), &outer);
+    if (outer.message_port_is_hier_in(pmt::intern(port))) {
+        outer.msg_connect(unowned, port, inner, port);
+    } else {
+        outer.msg_connect(inner, port, unowned, port);
+    }
+}
+
 }  // namespace
 
 PYBIND11_MODULE(_blocks, module) {
@@ -37,9 +66,16 @@ PYBIND11_MODULE(_blocks, module) {
     py::module_::import("gr_hqam._kernels");
     using Points = const Constellation&;
 
-    BlockClass<frame_block, gr::block>(module, "frame_block");
+    module.def("join_message_port", &join_message_port);
+    module.def("sources_of", &sources_of);
+    module.def("count_owners",
+               [](gr::basic_block& block) { return block.weak_from_this().use_count(); });
+
+    BlockClass<frame_block, gr::block>(module, "frame_block")
+        .def("set_wiring_check", &frame_block::set_wiring_check);
     BlockClass<constellation_block, frame_block>(module, "constellation_block")
-        .def("set_constellation", &constellation_block::set_constellation, Unlocked());
+        .def("set_constellation", &constellation_block::set_constellation, Unlocked())
+        .def("current_constellation", &constellation_block::current_constellation, Unlocked());
     BlockClass<weighted_block, constellation_block>(module, "weighted_block")
         .def("set_snr_db", &weighted_block::set_snr_db, Unlocked());
 
@@ -74,9 +110,13 @@ PYBIND11_MODULE(_blocks, module) {
 
     using PortList = python_block::PortList;
     bind_block<python_block, frame_block, std::string, PortList, PortList, size_t, size_t, bool,
-               size_t, py::function>(module, "python_block");
+               size_t, py::function>(module, "python_block")
+        .def("on_snr_db", &python_block::on_snr_db)
+        .def("set_snr_db", &python_block::set_snr_db)
+        .def("expect_weights", &python_block::expect_weights)
+        .def("expect_single_bits", &python_block::expect_single_bits);
 
-    bind_block<ber_counter, gr::block, bool, double>(module, "ber_counter")
+    bind_block<ber_counter, gr::block, bool, double, std::string, int64_t>(module, "ber_counter")
         .def(
             "errors", [](ber_counter& block) { return block.meter().errors(); }, Unlocked())
         .def(

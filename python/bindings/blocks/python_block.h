@@ -9,9 +9,9 @@ namespace gr::hqam {
 
 /// A frame_block whose work is a Python function, for stages that chain several kernels.
 ///
-/// It calls work(inputs, outputs, tags) with the connected ports as arrays of bytes, a row to a
-/// frame, which are valid during the call only. `tags` have their frame as offset. `work` returns
-/// None, or a list of tags to add, whose offsets are frames too.
+/// It calls work(inputs, outputs, tags, alias) with the connected ports as arrays of bytes, a row
+/// to a frame, which are valid during the call only. `tags` have their frame as offset. `work`
+/// returns None, or a list of tags to add, whose offsets are frames too.
 class __attribute__((visibility("hidden"))) python_block final : public frame_block {
 public:
     /// (item size, items per frame, carries tags) for each port.
@@ -32,7 +32,19 @@ public:
         // The last owner may be a scheduler thread.
         const pybind11::gil_scoped_acquire gil;
         work_ = {};
+        snr_setter_ = {};
     }
+
+    /// Makes `set_snr_db`, and so the command "snr_db", call a Python function.
+    void on_snr_db(pybind11::function setter) { snr_setter_ = std::move(setter); }
+
+    void set_snr_db(double snr_db) override {
+        const pybind11::gil_scoped_acquire gil;
+        if (snr_setter_) snr_setter_(snr_db);
+    }
+
+    void expect_weights(size_t port) { expect(port, Content::weights); }
+    void expect_single_bits(size_t port) { expect(port, Content::single_bits); }
 
 private:
     static Ports ports_of(const PortList& list, size_t optional) {
@@ -58,7 +70,7 @@ private:
         for (size_t port = 0; port < frames.outputs(); ++port) {
             outputs.append(view(frames.out<uint8_t>(port).data(), frames.count(), outputs_[port]));
         }
-        const pybind11::object added = work_(inputs, outputs, tags);
+        const pybind11::object added = work_(inputs, outputs, tags, alias());
         if (added.is_none()) return;
         for (const tag_t& tag : added.cast<std::vector<tag_t>>()) tag_frame(tag.offset, tag);
     }
@@ -66,6 +78,7 @@ private:
     PortList inputs_;
     PortList outputs_;
     pybind11::function work_;
+    pybind11::function snr_setter_;
 };
 
 }  // namespace gr::hqam

@@ -11,8 +11,9 @@ except ImportError as error:
         "Python, NumPy and pybind11; 'hqam doctor' finds the mismatch."
     ) from error
 
+from gr_hqam.blocks.adapters import float_to_weight, stream_to_pdus
 from gr_hqam.blocks.modem import modem_receiver, modem_transmitter
-from gr_hqam.blocks.multiplex import multiplex_demapper, multiplex_mapper
+from gr_hqam.blocks.multiplex import class_counter, multiplex_demapper, multiplex_mapper
 from gr_hqam.blocks.ofdm import ofdm_mapper, ofdm_receiver
 from gr_hqam.blocks.ready_made import receiver, transmitter
 from gr_hqam.blocks.relay import (
@@ -22,6 +23,7 @@ from gr_hqam.blocks.relay import (
     relay_controller,
     relay_decoder,
     relay_hop,
+    relay_node,
     relay_reports,
 )
 from gr_hqam.blocks.stages import (
@@ -51,11 +53,13 @@ __all__ = [
     "alamouti_combiner",
     "alamouti_encoder",
     "ber_counter",
+    "class_counter",
     "decoder",
     "df_relay",
     "encoder",
     "exhaustive_detector",
     "fading_channel",
+    "float_to_weight",
     "label_mapper",
     "layer_splitter",
     "llr_demapper",
@@ -76,9 +80,11 @@ __all__ = [
     "relay_controller",
     "relay_decoder",
     "relay_hop",
+    "relay_node",
     "relay_reports",
     "ssd_deinterleaver",
     "ssd_interleaver",
+    "stream_to_pdus",
     "transmitter",
     "two_stage_detector",
 ]

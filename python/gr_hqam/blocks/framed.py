@@ -1,9 +1,11 @@
 """Makes a block out of a Python function of whole frames.
 
 Such a block moves tags, and fills up the end of a stream, in the same way as the C++ blocks.
+An exception in the function stops the flowgraph, and `top_block.run` or `wait` raises it.
 """
 
 import math
+import traceback
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gr_hqam import _blocks
+from gr_hqam.blocks.failures import expect_failures, record_failure
 
 Arrays = list[NDArray[Any]]
 Work = Callable[[Arrays, Arrays, list[Any]], list[Any] | None]
@@ -74,10 +77,17 @@ def framed_block(
         pairs = zip(buffers, ports, strict=False)
         return [buffer.view(port.dtype).reshape(-1, *port.shape) for buffer, port in pairs]
 
-    def call(sources: Arrays, targets: Arrays, tags: list[Any]) -> list[Any] | None:
-        return work(as_frames(sources, inputs), as_frames(targets, outputs), tags)
+    def call(sources: Arrays, targets: Arrays, tags: list[Any], alias: str) -> list[Any] | None:
+        try:
+            return work(as_frames(sources, inputs), as_frames(targets, outputs), tags)
+        except Exception as error:
+            # The traceback outlives this call, but the buffers that its arrays point into may not.
+            traceback.clear_frames(error.__traceback__)
+            del sources, targets
+            record_failure(alias, error)
+            raise
 
-    return _blocks.python_block(
+    block = _blocks.python_block(
         name,
         port_specs(inputs),
         port_specs(outputs),
@@ -87,3 +97,5 @@ def framed_block(
         batch,
         call,
     )
+    expect_failures(block.alias())
+    return block

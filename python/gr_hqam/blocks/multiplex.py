@@ -6,10 +6,15 @@ One port carries all the classes, frame by frame, with the most important class 
 from typing import Any
 
 import numpy as np
+from gnuradio import blocks
 
 from gr_hqam import _blocks
 from gr_hqam._kernels import noise_variance
 from gr_hqam.blocks.framed import Arrays, Port, framed_block
+from gr_hqam.blocks.hierarchy import HierarchicalBlock
+from gr_hqam.blocks.stages import ber_counter
+from gr_hqam.blocks.wiring import rules
+from gr_hqam.blocks.wiring.tracing import with_rule
 from gr_hqam.core.arguments import as_choice, as_float
 from gr_hqam.detection.detectors import LLR_METHODS
 from gr_hqam.multiplex.multiplex import Multiplex, checked_multiplex
@@ -76,7 +81,13 @@ def multiplex_demapper(
     b'abcd'
     """
     soft = as_choice("method", method, ("ml", *LLR_METHODS)) != "ml"
-    weight = 1 / noise_variance(as_float("snr_db", snr_db))
+    weight = 0.0
+
+    def set_snr_db(snr_db: float) -> None:
+        nonlocal weight
+        weight = 1 / noise_variance(as_float("snr_db", snr_db))
+
+    set_snr_db(snr_db)
     symbols = Port(np.complex64, (checked_multiplex(multiplex).frame_symbols,))
 
     def work(inputs: Arrays, outputs: Arrays, _: list[Any]) -> None:
@@ -88,7 +99,7 @@ def multiplex_demapper(
         if soft
         else Port(np.uint8, (multiplex.frame_bytes,))
     )
-    return framed_block(
+    block = framed_block(
         "multiplex_demapper",
         inputs=[symbols] * 2,
         outputs=[data],
@@ -96,3 +107,41 @@ def multiplex_demapper(
         optional_inputs=1,
         batch=_frames_per_batch(multiplex),
     )
+    block.on_snr_db(set_snr_db)
+    block.expect_weights(1)
+    return with_rule(block, rules.multiplex_demapper, soft)
+
+
+class class_counter(HierarchicalBlock):
+    """Measures the bit error rate of each class of a `Multiplex`.
+
+    It takes the frames as they were sent and as they were received. Its message port "counts"
+    carries what a `ber_counter` publishes, for the layers "class 1", "class 2" and so on. A message
+    on "command" resets them.
+
+    Args:
+        multiplex: The mapper's multiplex.
+
+    Attributes:
+        counters: The `ber_counter` of each class, the most important first.
+
+    >>> from gnuradio import blocks, gr, hqam
+    >>> tb, block = gr.top_block(), hqam.class_counter(hqam.Multiplex([[8], [4]], class_bytes=1))
+    >>> tb.connect(blocks.vector_source_b([0, 0]), (block, 0))
+    >>> tb.connect(blocks.vector_source_b([0, 7]), (block, 1))
+    >>> tb.run()
+    >>> [counter.errors() for counter in block.counters]
+    [0, 3]
+    """
+
+    def __init__(self, multiplex: Multiplex) -> None:
+        rows = np.repeat(checked_multiplex(multiplex).level_bits, multiplex.gaps.shape[1])
+        sizes = (rows * multiplex.class_bytes).tolist()
+        super().__init__("hqam_class_counter", [1, 1], [])
+        self.counters = [ber_counter(layer=f"class {k + 1}") for k in range(len(sizes))]
+        for k, counter in enumerate(self.counters):
+            for port in range(2):
+                own_bytes = blocks.keep_m_in_n(1, sizes[k], sum(sizes), sum(sizes[:k]))
+                self.connect((self, port), own_bytes, (counter, port))
+        self._take_commands(*self.counters)
+        self._offer_messages("counts", *self.counters)

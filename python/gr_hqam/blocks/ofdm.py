@@ -10,6 +10,8 @@ import numpy as np
 
 from gr_hqam import _blocks
 from gr_hqam.blocks.framed import Arrays, Port, framed_block
+from gr_hqam.blocks.wiring import rules
+from gr_hqam.blocks.wiring.tracing import with_rule
 from gr_hqam.core.arguments import as_int
 from gr_hqam.ofdm import DelayPrior, Frame, Receiver
 from gr_hqam.ofdm.frame import checked_frame
@@ -49,7 +51,7 @@ def ofdm_mapper(frame: Frame) -> _blocks.python_block:
             output[:] = cells[:, antenna]
 
     antennas = [Port(np.complex64, frame.shape)] * frame.tx
-    return framed_block(
+    block = framed_block(
         "ofdm_mapper",
         inputs=_layer_ports(frame),
         outputs=antennas,
@@ -57,6 +59,9 @@ def ofdm_mapper(frame: Frame) -> _blocks.python_block:
         extends=True,
         batch=4,
     )
+    for layer in range(len(frame.codes)):
+        block.expect_single_bits(layer)
+    return block
 
 
 def ofdm_receiver(
@@ -117,4 +122,5 @@ def ofdm_receiver(
     channel = Port(np.complex64, (rx, frame.tx, frame.carriers), tagged=False)
     inputs = [Port(np.complex64, frame.shape)] * rx + [channel] * (receiver == "perfect")
     outputs = [*_layer_ports(frame), channel, Port(np.float32, (), tagged=False)]
-    return framed_block("ofdm_receiver", inputs, outputs, work, optional_outputs=2, batch=16)
+    block = framed_block("ofdm_receiver", inputs, outputs, work, optional_outputs=2, batch=16)
+    return with_rule(block, rules.bit_source, len(frame.codes))

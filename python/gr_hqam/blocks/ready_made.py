@@ -5,9 +5,12 @@ from typing import Any
 
 from gnuradio import gr
 
-from gr_hqam import _blocks
+from gr_hqam import _blocks, _kernels
 from gr_hqam.blocks import stages
+from gr_hqam.blocks.hierarchy import HierarchicalBlock
 from gr_hqam.blocks.running import BUFFER_ITEMS, enlarge_buffers
+from gr_hqam.blocks.wiring import rules
+from gr_hqam.blocks.wiring.tracing import with_rule
 from gr_hqam.core.arguments import as_choice, as_float, as_int
 from gr_hqam.detection.detectors import DETECTORS, LLR_METHODS
 from gr_hqam.diversity.antennas import checked_tx
@@ -28,12 +31,12 @@ def connect_ports(graph: Any, source: Any, sink: Any, count: int) -> None:
         graph.connect((source, port), (sink, port))
 
 
-class transmitter(gr.hier_block2):
+class transmitter(HierarchicalBlock):
     """A whole transmitter: the mapper, the SSD interleaver and, for two antennas, Alamouti's code.
 
     It takes the base and the refinement as bytes, and puts out complex samples for each antenna.
     Zeros fill up the shorter layer and the last block, so the receiver can put out a few more bytes
-    than went in.
+    than went in. Its message port "command" takes "alpha" and "angle".
 
     Args:
         constellation: The points, and how many bits of each belong to each layer.
@@ -65,13 +68,11 @@ class transmitter(gr.hier_block2):
         tx = checked_tx(tx)
         layers = len(checked_constellation(constellation).layer_bits)
         ssd = choose_interleaver(constellation, interleaver, depth or tx)
-        super().__init__(
-            "hqam_transmitter", io_signature_of([1] * layers), io_signature_of([COMPLEX] * tx)
-        )
+        super().__init__("hqam_transmitter", [1] * layers, [COMPLEX] * tx)
         self._mapper = stages.mapper(constellation, packed)
         chain: list[Any] = [self._mapper]
         if ssd:
-            chain.append(_blocks.ssd_interleaver(ssd))
+            chain.append(stages.ssd_interleaver(ssd.depth, ssd.scheme))
         if tx == 2:
             chain.append(stages.alamouti_encoder())
         connect_ports(self, self, chain[0], layers)
@@ -80,6 +81,12 @@ class transmitter(gr.hier_block2):
         connect_ports(self, chain[-1], self, tx)
         for block in chain:
             enlarge_buffers(block, block.output_signature().max_streams(), BUFFER_ITEMS)
+        with_rule(self, rules.transmitter, packed, ssd, tx)
+        self._take_commands(self._mapper)
+
+    def current_constellation(self) -> _kernels.Constellation:
+        """Returns the points in use, after any change by a setter, a command or a tag."""
+        return self._mapper.current_constellation()
 
     def set_constellation(self, constellation: Constellation) -> None:
         """Changes alpha or the angle, also while the flowgraph runs.
@@ -93,12 +100,12 @@ class transmitter(gr.hier_block2):
         self._mapper.set_constellation(checked_constellation(constellation))
 
 
-class receiver(gr.hier_block2):
+class receiver(HierarchicalBlock):
     """A whole receiver, which undoes a `transmitter` that has the same settings.
 
     It takes what `fading_channel` puts out: the samples y of each receive antenna, and then `tx`
     gains h for each. It puts out the base and the refinement, as bytes or as float log-likelihood
-    ratios (LLRs).
+    ratios (LLRs). Its message port "command" takes "alpha", "angle" and "snr_db".
 
     Args:
         constellation: The transmitter's constellation.
@@ -143,10 +150,10 @@ class receiver(gr.hier_block2):
         layers = len(checked_constellation(constellation).layer_bits)
         ssd = choose_interleaver(constellation, interleaver, depth or tx)
         soft = as_choice("detector", detector, DETECTORS + LLR_METHODS) in LLR_METHODS
-        combiner = _blocks.combiner(tx, rx, as_float("snr_db", snr_db))
+        combiner = (stages.mrc_combiner if tx == 1 else stages.alamouti_combiner)(rx, snr_db)
         outputs = [gr.sizeof_float if soft else 1] * layers + [COMPLEX] * bool(symbols)
         inputs = [COMPLEX] * (rx + rx * tx)
-        super().__init__("hqam_receiver", io_signature_of(inputs), io_signature_of(outputs))
+        super().__init__("hqam_receiver", inputs, outputs)
 
         self._combiner = combiner
         self._detector: _blocks.weighted_block
@@ -155,11 +162,13 @@ class receiver(gr.hier_block2):
             self._detector = stages.llr_demapper(constellation, method=detector, scale=scale)
             splitter = stages.llr_splitter(constellation)
         else:
-            self._detector = _blocks.detector(constellation, detector)
+            self._detector = with_rule(
+                _blocks.detector(constellation, detector), rules.detector, False
+            )
             splitter = stages.layer_splitter(constellation, packed)
 
         connect_ports(self, self, combiner, len(inputs))
-        equalised = _blocks.ssd_deinterleaver(ssd) if ssd else combiner
+        equalised = stages.ssd_deinterleaver(ssd.depth, ssd.scheme) if ssd else combiner
         if ssd:
             connect_ports(self, combiner, equalised, 2)
         connect_ports(self, equalised, self._detector, 2)
@@ -169,6 +178,12 @@ class receiver(gr.hier_block2):
         connect_ports(self, splitter, self, layers)
         if symbols:
             self.connect((equalised, 0), (self, layers))
+        with_rule(self, rules.receiver, ssd, tx, rx, not (soft or packed))
+        self._take_commands(combiner, self._detector)
+
+    def current_constellation(self) -> _kernels.Constellation:
+        """Returns the points in use, after any change by a setter, a command or a tag."""
+        return self._detector.current_constellation()
 
     def set_constellation(self, constellation: Constellation) -> None:
         """Changes alpha or the angle, also while the flowgraph runs.

@@ -9,13 +9,17 @@ from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import gr
+from gnuradio import blocks, gr
 
 from gr_hqam import _blocks
 from gr_hqam._kernels import noise_variance
 from gr_hqam.blocks import stages
 from gr_hqam.blocks.framed import Arrays, Port, framed_block
+from gr_hqam.blocks.hierarchy import HierarchicalBlock
+from gr_hqam.blocks.lifetime import PythonBlock
 from gr_hqam.blocks.ready_made import COMPLEX, connect_ports, io_signature_of
+from gr_hqam.blocks.wiring import rules
+from gr_hqam.blocks.wiring.tracing import with_rule
 from gr_hqam.core.arguments import as_choice, as_float, as_seed
 from gr_hqam.relay import signals
 from gr_hqam.relay.fading import block_plans, link_settings, reported_gains
@@ -43,7 +47,7 @@ def _plans_in(tags: list[Any], frames: int) -> list[signals.BlockPlan]:
     return [signals.BlockPlan(*pmt.f64vector_elements(plans[frame])) for frame in range(frames)]
 
 
-class relay_controller(gr.hier_block2):
+class relay_controller(HierarchicalBlock):
     """The station: it adds the CRCs and the code, and chooses alpha and the energy for each block.
 
     It takes user 1's bits and user 2's bits, one to a byte, and a vector of five float power gains
@@ -71,6 +75,10 @@ class relay_controller(gr.hier_block2):
         code = signals.block_code(checked_network(network))
         shared: dict[str, float] = {}  # The work function must not hold on to this block.
 
+        def set_snr_db(snr_db: float) -> None:
+            noise_variance(as_float("snr_db", snr_db))
+            shared["snr_db"] = snr_db
+
         def work(inputs: Arrays, outputs: Arrays, _: list[Any]) -> list[Any]:
             gains = np.nan_to_num(inputs[2].astype(float)).clip(0, 1e30)
             plans = block_plans(network.plan(gains, shared["snr_db"]), gains)
@@ -85,18 +93,18 @@ class relay_controller(gr.hier_block2):
                 )
             ]
 
-        super().__init__(
-            "hqam_relay_controller",
-            io_signature_of([1, 1, 5 * gr.sizeof_float]),
-            io_signature_of([1, COMPLEX]),
-        )
-        self._shared = shared
-        self.set_snr_db(snr_db)
+        set_snr_db(snr_db)
+        super().__init__("hqam_relay_controller", [1, 1, 5 * gr.sizeof_float], [1, COMPLEX])
+        self._set_snr_db = set_snr_db
         inputs = [Port(np.uint8, (network.data_bits,))] * 2 + [Port(np.float32, (5,), vector=5)]
         outputs = [Port(np.uint8, (network.symbols,)), _symbol_port(network, tagged=False)]
         block = framed_block("relay_controller", inputs, outputs, work, batch=_BATCH)
         connect_ports(self, self, block, 3)
         connect_ports(self, block, self, 2)
+        block.on_snr_db(set_snr_db)
+        for user in range(2):
+            block.expect_single_bits(user)
+        self._take_commands(block)
 
     def set_snr_db(self, snr_db: float) -> None:
         """Changes the energy of the blocks that follow, also while the flowgraph runs.
@@ -106,16 +114,14 @@ class relay_controller(gr.hier_block2):
 
         >>> relay_controller(Network()).set_snr_db(12)
         """
-        noise_variance(as_float("snr_db", snr_db))
-        self._shared["snr_db"] = snr_db
+        self._set_snr_db(snr_db)
 
 
-class relay_reports(gr.sync_block):
+class relay_reports(PythonBlock):
     """Tells the controller the gains that the `relay_hop` blocks are going to apply.
 
     It has no input. For each fading block it puts out a vector of five float power gains, in the
-    order of `gr_hqam.relay.LINKS`. Keep it in a variable while the flowgraph runs, because
-    GNU Radio does not keep a block that is written in Python alive.
+    order of `gr_hqam.relay.LINKS`.
 
     Args:
         network: The network, whose geometry sets the mean gains.
@@ -149,6 +155,9 @@ class relay_hop(gr.hier_block2):
     It takes the complex samples that a node sends. It puts out the equalised samples z, at the
     amplitude that was sent, and their weights w, which equal the link's power gain.
 
+    A link that the network's scheme does not use carries nothing: its z and w are 0. In user
+    cooperation u2 is the relay, so "sr" is the same link as "su2", with the same noise.
+
     Args:
         network: The network, whose geometry sets the path loss.
         link: "su1", "su2", "sr", "ru1" or "ru2", where s is the station, r the relay and u a user.
@@ -165,7 +174,9 @@ class relay_hop(gr.hier_block2):
     """
 
     def __init__(self, network: Network, link: str = "su1", seed: int = 0) -> None:
-        settings = link_settings(checked_network(network), as_choice("link", link, LINKS), seed)
+        as_choice("link", link, LINKS)
+        is_user_2 = link == "sr" and checked_network(network).scheme == "user"
+        settings = link_settings(checked_network(network), "su2" if is_user_2 else link, seed)
         super().__init__(
             "hqam_relay_hop", io_signature_of([COMPLEX]), io_signature_of([COMPLEX] * 2)
         )
@@ -175,7 +186,27 @@ class relay_hop(gr.hier_block2):
         )
         self.connect(self, channel)
         connect_ports(self, channel, equaliser, 2)
-        connect_ports(self, equaliser, self, 2)
+        unused = link.startswith("ru") and not network.hears_relay(int(link[2]))
+        for port in range(2):
+            silencer = [blocks.multiply_const_cc(0)] if unused else []
+            self.connect((equaliser, port), *silencer, (self, port))
+        for block in (self, equaliser):
+            with_rule(block, rules.relay_hop, link)
+
+
+def relay_node(network: Network) -> _blocks.python_block:
+    """The relay that the network's scheme asks for: an `af_relay` for "af", or else a `df_relay`.
+
+    Args:
+        network: The controller's network.
+
+    Returns:
+        A block that takes z and w from the `relay_hop` "sr", and puts out what the relay sends.
+
+    >>> relay_node(Network("af")).name(), relay_node(Network("user")).name()
+    ('af_relay', 'df_relay')
+    """
+    return af_relay(network) if checked_network(network).scheme == "af" else df_relay(network)
 
 
 def df_relay(network: Network) -> _blocks.python_block:
@@ -209,13 +240,14 @@ def df_relay(network: Network) -> _blocks.python_block:
             for frame, (plan, sends) in enumerate(zip(plans, forwarded, strict=True))
         ]
 
-    return framed_block(
+    block = framed_block(
         "df_relay",
         inputs=[_symbol_port(network)] * 2,
         outputs=[_symbol_port(network, tagged=False)],
         work=work,
         batch=_BATCH,
     )
+    return with_rule(block, rules.relay, network, ("df", "user", "direct"))
 
 
 def af_relay(network: Network) -> _blocks.python_block:
@@ -242,13 +274,14 @@ def af_relay(network: Network) -> _blocks.python_block:
                 signals.Observation(*inputs).block(frame), plan
             )
 
-    return framed_block(
+    block = framed_block(
         "af_relay",
         inputs=[_symbol_port(network)] * 2,
         outputs=[_symbol_port(network)],
         work=work,
         batch=_BATCH,
     )
+    return with_rule(block, rules.relay, network, ("af", "direct"))
 
 
 def relay_combiner(network: Network) -> _blocks.python_block:
@@ -274,7 +307,7 @@ def relay_combiner(network: Network) -> _blocks.python_block:
     def work(inputs: Arrays, outputs: Arrays, tags: list[Any]) -> None:
         silent = {tag.offset for tag in tags if str(tag.key) == "hqam_silent"}
         for frame, plan in enumerate(_plans_in(tags, len(inputs[0]))):
-            heard = len(inputs) == 4 and frame not in silent
+            heard = len(inputs) == 4 and frame not in silent and inputs[3][frame, 0] != 0
             relayed = signals.Observation(*inputs[2:]).block(frame) if heard else None
             outputs[0][frame] = signals.combine(
                 network, signals.Observation(*inputs[:2]).block(frame), relayed, plan
@@ -282,7 +315,10 @@ def relay_combiner(network: Network) -> _blocks.python_block:
 
     inputs = [_symbol_port(network)] * 4
     llrs = Port(np.float32, (network.symbols, 4), tagged=False)
-    return framed_block("relay_combiner", inputs, [llrs], work, optional_inputs=2, batch=_BATCH)
+    block = framed_block("relay_combiner", inputs, [llrs], work, optional_inputs=2, batch=_BATCH)
+    for port in (1, 3):
+        block.expect_weights(port)
+    return with_rule(block, rules.relay_combiner, network)
 
 
 def relay_decoder(network: Network, user: int = 1) -> _blocks.python_block:
@@ -312,4 +348,5 @@ def relay_decoder(network: Network, user: int = 1) -> _blocks.python_block:
         outputs[0][:] = code.decode(inputs[0])[:, int(user) - 1, : network.data_bits]
 
     llrs, bits = Port(np.float32, (network.symbols, 4)), Port(np.uint8, (network.data_bits,))
-    return framed_block("relay_decoder", [llrs], [bits], work, batch=_BATCH)
+    block = framed_block("relay_decoder", [llrs], [bits], work, batch=_BATCH)
+    return with_rule(block, rules.bit_source, 1)

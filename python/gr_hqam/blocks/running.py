@@ -8,6 +8,8 @@ import numpy as np
 from gnuradio import gr
 from numpy.typing import NDArray
 
+from gr_hqam.blocks.failures import raise_failure
+
 WORK_DONE = -1
 
 # The kernels are so fast that with the usual 8192 items, waking the next thread costs as much.
@@ -75,6 +77,7 @@ class Flowgraph(gr.top_block):
             finished.wait()
         if self._errors:
             raise self._errors[0]
+        raise_failure(self)
 
     def _add(self, in_sig: list[Any], out_sig: list[Any], work: Callable[..., int]) -> Any:
         self._callbacks.append(_Callback(in_sig, out_sig, work, self._errors))

@@ -5,13 +5,16 @@ what one receives, h a path's gain, z an equalised symbol, and w the weight of e
 Labels are bytes, or shorts above 256 points. Log-likelihood ratios (LLRs) are floats, ln P(1)/P(0).
 
 A block that takes a constellation has `set_constellation`, and one that takes `snr_db` has
-`set_snr_db`. Both may be called while the flowgraph runs.
+`set_snr_db`. Both may be called while the flowgraph runs. The message port "command" does the same:
+it takes a pair or a dictionary with "alpha", "angle" or "snr_db".
 """
 
 from collections.abc import Sequence
 
 from gr_hqam import _blocks
 from gr_hqam.blocks.running import BUFFER_ITEMS, enlarge_buffers
+from gr_hqam.blocks.wiring import rules
+from gr_hqam.blocks.wiring.tracing import with_rule
 from gr_hqam.channel.fading import Channel
 from gr_hqam.coding.code import DECODERS, Code, checked_code
 from gr_hqam.core.arguments import as_choice, as_float, as_int
@@ -41,7 +44,8 @@ def mapper(constellation: Constellation, packed: bool = True) -> _blocks.mapper:
     >>> [f"{x * 10**0.5:.0f}" for x in symbols.data()]
     ['1-1j']
     """
-    return _blocks.mapper(checked_constellation(constellation), bool(packed))
+    block = _blocks.mapper(checked_constellation(constellation), bool(packed))
+    return with_rule(block, rules.mapper, packed)
 
 
 def label_mapper(constellation: Constellation) -> _blocks.label_mapper:
@@ -61,7 +65,9 @@ def label_mapper(constellation: Constellation) -> _blocks.label_mapper:
     >>> [f"{x * 10**0.5:.0f}" for x in symbols.data()]
     ['3+3j', '1-1j']
     """
-    return _blocks.label_mapper(checked_constellation(constellation))
+    return with_rule(
+        _blocks.label_mapper(checked_constellation(constellation)), rules.mapper, False
+    )
 
 
 def layer_splitter(constellation: Constellation, packed: bool = True) -> _blocks.layer_splitter:
@@ -83,7 +89,8 @@ def layer_splitter(constellation: Constellation, packed: bool = True) -> _blocks
     >>> list(base.data()), list(refinement.data())
     ([0, 1], [1, 1])
     """
-    return _blocks.layer_splitter(checked_constellation(constellation), bool(packed))
+    block = _blocks.layer_splitter(checked_constellation(constellation), bool(packed))
+    return block if packed else with_rule(block, rules.bit_source, 2)
 
 
 def llr_splitter(constellation: Constellation) -> _blocks.llr_splitter:
@@ -110,7 +117,8 @@ def llr_splitter(constellation: Constellation) -> _blocks.llr_splitter:
 def ssd_interleaver(depth: int = 1, scheme: str = "swap") -> _blocks.ssd_interleaver:
     """Sends each symbol's I and Q at different times, for signal space diversity (SSD).
 
-    The block does not rotate the symbols: give the mapper a rotated constellation.
+    The block does not rotate the symbols: give the mapper a rotated constellation. Before an
+    `alamouti_encoder` the depth must be 2 or more, because a pair shares one fade.
 
     Args:
         depth: For "swap", the distance in symbols between the two that exchange their Q. For
@@ -127,7 +135,8 @@ def ssd_interleaver(depth: int = 1, scheme: str = "swap") -> _blocks.ssd_interle
     >>> list(cells.data())
     [(1+4j), (3+2j)]
     """
-    return _blocks.ssd_interleaver(Interleaver(depth, scheme))
+    ssd = Interleaver(depth, scheme)
+    return with_rule(_blocks.ssd_interleaver(ssd), rules.interleaver, ssd)
 
 
 def ssd_deinterleaver(depth: int = 1, scheme: str = "swap") -> _blocks.ssd_deinterleaver:
@@ -147,7 +156,8 @@ def ssd_deinterleaver(depth: int = 1, scheme: str = "swap") -> _blocks.ssd_deint
     >>> list(z.data())
     [(1+2j), (3+4j)]
     """
-    return _blocks.ssd_deinterleaver(Interleaver(depth, scheme))
+    ssd = Interleaver(depth, scheme)
+    return with_rule(_blocks.ssd_deinterleaver(ssd), rules.deinterleaver, ssd)
 
 
 def alamouti_encoder() -> _blocks.alamouti_encoder:
@@ -168,7 +178,7 @@ def alamouti_encoder() -> _blocks.alamouti_encoder:
     >>> [f"{x * 2**0.5:.0f}" for x in second.data()]
     ['3+4j', '1-2j']
     """
-    return _blocks.alamouti_encoder()
+    return with_rule(_blocks.alamouti_encoder(), rules.alamouti_encoder)
 
 
 def mrc_combiner(rx: int = 1, snr_db: float = 20.0) -> _blocks.combiner:
@@ -192,7 +202,7 @@ def mrc_combiner(rx: int = 1, snr_db: float = 20.0) -> _blocks.combiner:
     >>> list(z.data())
     [(1+1j)]
     """
-    return _blocks.combiner(1, as_int("rx", rx), as_float("snr_db", snr_db))
+    return _combiner(1, as_int("rx", rx), snr_db)
 
 
 def alamouti_combiner(rx: int = 1, snr_db: float = 20.0) -> _blocks.combiner:
@@ -216,7 +226,11 @@ def alamouti_combiner(rx: int = 1, snr_db: float = 20.0) -> _blocks.combiner:
     >>> [f"{symbol:.0f}" for symbol in z.data()]
     ['1+2j', '3+4j']
     """
-    return _blocks.combiner(2, as_int("rx", rx), as_float("snr_db", snr_db))
+    return _combiner(2, as_int("rx", rx), snr_db)
+
+
+def _combiner(tx: int, rx: int, snr_db: float) -> _blocks.combiner:
+    return with_rule(_blocks.combiner(tx, rx, as_float("snr_db", snr_db)), rules.combiner, tx, rx)
 
 
 def fading_channel(
@@ -280,7 +294,7 @@ def fading_channel(
     )
     block = _blocks.fading_channel(channel)
     enlarge_buffers(block, channel.rx * (1 + channel.tx * (channel.taps == 1)), BUFFER_ITEMS)
-    return block
+    return with_rule(block, rules.channel, channel, fading != "none", doppler)
 
 
 def ml_detector(constellation: Constellation) -> _blocks.detector:
@@ -301,7 +315,7 @@ def ml_detector(constellation: Constellation) -> _blocks.detector:
     >>> list(labels.data())
     [0, 7]
     """
-    return _blocks.detector(checked_constellation(constellation), "ml")
+    return _detector(constellation, "ml")
 
 
 def two_stage_detector(constellation: Constellation) -> _blocks.detector:
@@ -325,7 +339,7 @@ def two_stage_detector(constellation: Constellation) -> _blocks.detector:
     >>> list(labels.data())
     [3, 12]
     """
-    return _blocks.detector(checked_constellation(constellation), "two-stage")
+    return _detector(constellation, "two-stage")
 
 
 def exhaustive_detector(constellation: Constellation) -> _blocks.detector:
@@ -345,7 +359,12 @@ def exhaustive_detector(constellation: Constellation) -> _blocks.detector:
     >>> list(labels.data())
     [0, 7]
     """
-    return _blocks.detector(checked_constellation(constellation), "exhaustive")
+    return _detector(constellation, "exhaustive")
+
+
+def _detector(constellation: Constellation, method: str) -> _blocks.detector:
+    block = _blocks.detector(checked_constellation(constellation), method)
+    return with_rule(block, rules.detector, False)
 
 
 def llr_demapper(
@@ -371,12 +390,13 @@ def llr_demapper(
     >>> [round(llr, 3) for llr in llrs.data()]
     [-1.0, 12.0]
     """
-    return _blocks.llr_demapper(
+    block = _blocks.llr_demapper(
         checked_constellation(constellation),
         as_choice("method", method, LLR_METHODS),
         as_float("scale", scale),
         as_float("snr_db", snr_db),
     )
+    return with_rule(block, rules.detector, True)
 
 
 def nary_encoder(
@@ -404,9 +424,9 @@ def nary_encoder(
     >>> [f"{x:.1f}" for x in second.data()[::4]]
     ['0.5+0.5j', '-0.5-0.5j']
     """
-    return _blocks.nary_encoder(
-        constellation, _nary_scheme(constellation, phases, ssd), bool(packed)
-    )
+    scheme = _nary_scheme(constellation, phases, ssd)
+    block = _blocks.nary_encoder(constellation, scheme, bool(packed))
+    return with_rule(block, rules.nary_encoder, scheme)
 
 
 def nary_detector(
@@ -447,14 +467,16 @@ def nary_detector(
     >>> list(labels.data()), list(phase.data())
     ([1, 2, 3, 4], [1, 0])
     """
-    return _blocks.nary_detector(
+    scheme, rx = _nary_scheme(constellation, phases, ssd), as_int("rx", rx)
+    block = _blocks.nary_detector(
         constellation,
-        _nary_scheme(constellation, phases, ssd),
-        as_int("rx", rx),
+        scheme,
+        rx,
         as_float("snr_db", snr_db),
         as_choice("method", method, ("ml", *LLR_METHODS)),
         bool(packed),
     )
+    return with_rule(block, rules.nary_detector, scheme, rx)
 
 
 def _nary_scheme(constellation: Constellation, phases: int, ssd: bool | None) -> NaryAlamouti:
@@ -479,7 +501,7 @@ def encoder(code: Code) -> _blocks.encoder:
     >>> list(coded.data())
     [1, 1, 0, 1, 1, 1, 0, 0]
     """
-    return _blocks.encoder(checked_code(code))
+    return with_rule(_blocks.encoder(checked_code(code)), rules.bit_source, 1)
 
 
 def decoder(
@@ -507,22 +529,30 @@ def decoder(
     [1, 0]
     """
     name = as_choice("decoder", method or checked_code(code).fastest_decoder, DECODERS)
-    return _blocks.decoder(
+    block = _blocks.decoder(
         checked_code(code), name, as_int("iterations", iterations), bool(early_stop)
     )
+    return with_rule(block, rules.bit_source, 1)
 
 
-def ber_counter(packed: bool = True, memory: float = 0) -> _blocks.ber_counter:
+def ber_counter(
+    packed: bool = True, memory: float = 0, layer: str = "base", group_bits: int = 8192
+) -> _blocks.ber_counter:
     """Measures the bit error rate (BER) of one layer.
 
     Args:
         packed: Whether a byte holds eight bits, or only one.
         memory: The time constant, in bits, with which the output forgets. With 0 it never does.
+        layer: The name that the counts are published under.
+        group_bits: The number of bits in a group whose errors may depend on each other. For an
+            honest interval, a group must outlast a fade and a code's frame.
 
     Returns:
         A block that takes the bytes as sent and as received. Its optional output is the running
         BER, one float for each byte. Its methods `errors()`, `bits()` and `ber()` give the totals
-        since the last `reset()`, whatever the memory.
+        since the last `reset()`, whatever the memory. The message port "counts" publishes them up
+        to 20 times a second and at the end, as a dictionary of layer, errors, bits, ber, groups
+        and squares, the sum of the square of each group's errors. A message on "command" resets.
 
     >>> from gnuradio import blocks, gr, hqam
     >>> tb, counter = gr.top_block(), hqam.ber_counter()
@@ -532,4 +562,7 @@ def ber_counter(packed: bool = True, memory: float = 0) -> _blocks.ber_counter:
     >>> counter.errors(), counter.bits(), counter.ber()
     (2, 16, 0.125)
     """
-    return _blocks.ber_counter(bool(packed), as_float("memory", memory))
+    block = _blocks.ber_counter(
+        bool(packed), as_float("memory", memory), str(layer), as_int("group_bits", group_bits)
+    )
+    return with_rule(block, rules.ber_counter, packed)
