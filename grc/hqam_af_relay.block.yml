@@ -24,7 +24,7 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ isinstance(network, gr_hqam.relay.Network) }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam

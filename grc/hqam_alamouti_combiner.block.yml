@@ -4,10 +4,16 @@ category: '[HQAM]/Diversity'
 flags: [python]
 
 parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: ''
+    hide: ${ 'none' if link else 'part' }
 -   id: rx
     label: Receive Antennas
     dtype: int
     default: '1'
+    hide: ${ 'all' if link else 'none' }
 -   id: snr_db
     label: Es/N0 (dB)
     dtype: real
@@ -17,11 +23,14 @@ inputs:
 -   label: y
     domain: stream
     dtype: complex
-    multiplicity: ${ rx }
+    multiplicity: ${ link.rx if link else rx }
 -   label: h
     domain: stream
     dtype: complex
-    multiplicity: ${ 2 * rx }
+    multiplicity: ${ 2 * link.rx if link else 2 * rx }
+-   id: command
+    domain: message
+    optional: true
 
 outputs:
 -   label: z
@@ -33,12 +42,17 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1 <= rx <= 16 }
-- ${ -100 <= snr_db <= 300 }
+- ${ gr_hqam.companion.require(link is None or isinstance(link, gr_hqam.Link), "Link must be the ID of an HQAM Link, or empty.") }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam
-    make: gr_hqam.blocks.alamouti_combiner(${rx}, ${snr_db})
+    make: |-
+        % if link():
+        gr_hqam.blocks.alamouti_combiner(${link}.rx, ${snr_db})
+        % else:
+        gr_hqam.blocks.alamouti_combiner(${rx}, ${snr_db})
+        % endif
     callbacks:
     - set_snr_db(${snr_db})
 

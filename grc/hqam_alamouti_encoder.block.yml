@@ -14,6 +14,9 @@ outputs:
     dtype: complex
     multiplicity: '2'
 
+asserts:
+- ${ gr_hqam.companion.check_block() }
+
 templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.alamouti_encoder()

@@ -48,9 +48,7 @@ outputs:
     hide: ${ method == 'viterbi' }
 
 asserts:
-- ${ isinstance(code, gr_hqam.Code) }
-- ${ 1 <= iterations <= 100 }
-- ${ method != 'viterbi' or not code.is_turbo }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam

@@ -20,7 +20,7 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ isinstance(code, gr_hqam.Code) }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam

@@ -4,6 +4,11 @@ category: '[HQAM]/Channels'
 flags: [python]
 
 parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: ''
+    hide: ${ 'none' if link else 'part' }
 -   id: snr_db
     label: Es/N0 (dB)
     dtype: real
@@ -14,62 +19,66 @@ parameters:
     default: '1'
     options: ['1', '2']
     option_labels: ['1', '2']
+    hide: ${ 'all' if link else 'none' }
 -   id: rx
     label: Receive Antennas
     dtype: int
     default: '1'
+    hide: ${ 'all' if link else 'none' }
 -   id: fading
     label: Fading
     dtype: enum
     default: nakagami
     options: [nakagami, none, rician, cascaded]
     option_labels: [Nakagami-m, No fading, Rician, Cascaded Nakagami]
+    hide: ${ 'all' if link else 'none' }
 -   id: m
     label: m (1 is Rayleigh)
     dtype: real
     default: '1'
-    hide: ${ 'none' if fading in ['nakagami', 'cascaded'] else 'all' }
+    hide: ${ 'all' if link else 'none' if fading in ['nakagami', 'cascaded'] else 'all' }
 -   id: k_factor
     label: K Factor (linear)
     dtype: real
     default: '4'
-    hide: ${ 'none' if fading in ['rician'] else 'all' }
+    hide: ${ 'all' if link else 'none' if fading in ['rician'] else 'all' }
 -   id: stages
     label: Stages
     dtype: int
     default: '2'
-    hide: ${ 'none' if fading in ['cascaded'] else 'all' }
+    hide: ${ 'all' if link else 'none' if fading in ['cascaded'] else 'all' }
 -   id: block_length
     label: Fade Length (symbols)
     dtype: int
     default: '0'
-    hide: ${ 'all' if fading == 'none' else 'none' if block_length else 'part' }
+    hide: ${ 'all' if link else 'all' if fading == 'none' else 'none' if block_length else 'part' }
 -   id: doppler
     label: Doppler / Symbol Rate
     dtype: real
     default: '0'
-    hide: ${ 'all' if fading in ('none', 'cascaded') else 'none' if doppler else 'part' }
+    hide: ${ 'all' if link else 'all' if fading in ('none', 'cascaded') else 'none' if doppler else 'part' }
 -   id: profile
     label: Multipath
     dtype: enum
     default: flat
     options: [flat, own, epa, eva, etu, tu6]
     option_labels: [Flat, Own taps, EPA, EVA, ETU, COST 207 TU6]
+    hide: ${ 'all' if link else 'none' }
 -   id: delays
     label: Delays (samples)
     dtype: int_vector
     default: '[0, 3, 7]'
-    hide: ${ 'none' if profile == 'own' else 'all' }
+    hide: ${ 'all' if link else 'none' if profile == 'own' else 'all' }
 -   id: powers_db
     label: Powers (dB)
     dtype: real_vector
     default: '[0, -3, -6]'
-    hide: ${ 'none' if profile == 'own' else 'all' }
+    hide: ${ 'all' if link else 'none' if profile == 'own' else 'all' }
 -   id: sample_rate
     label: Sample Rate (Hz)
     dtype: real
-    default: '1e6'
-    hide: ${ 'all' if profile in ('flat', 'own') else 'none' }
+    default: 1e6
+    hide: ${ 'all' if link else 'all' if profile in ('flat', 'own') else 'none' }
 -   id: seed
     label: Seed
     dtype: int
@@ -80,38 +89,33 @@ inputs:
 -   label: x
     domain: stream
     dtype: complex
-    multiplicity: ${ tx }
+    multiplicity: ${ link.tx if link else tx }
+-   id: command
+    domain: message
+    optional: true
 
 outputs:
 -   label: y
     domain: stream
     dtype: complex
-    multiplicity: ${ rx }
+    multiplicity: ${ link.rx if link else rx }
 -   label: h
     domain: stream
     dtype: complex
-    multiplicity: ${ rx * tx }
+    multiplicity: ${ link.rx * link.tx if link else rx * tx }
     optional: true
-    vlen: ${ 1 if profile == 'flat' else len(delays) if profile == 'own' else len(gr_hqam.delay_profile(profile, sample_rate)['delays']) }
+    vlen: ${ 1 if link else 1 if profile == 'flat' else len(delays) if profile == 'own' else len(gr_hqam.delay_profile(profile, sample_rate)['delays']) }
 
 asserts:
-- ${ -100 <= snr_db <= 300 }
-- ${ tx in (1, 2) }
-- ${ 1 <= rx <= 16 }
-- ${ m >= 0.5 or fading in ('none', 'rician') }
-- ${ k_factor >= 0 }
-- ${ 1 <= stages <= 8 }
-- ${ block_length >= 0 }
-- ${ seed >= 0 }
-- ${ sample_rate > 0 }
-- ${ len(delays) == len(powers_db) > 0 }
-- ${ list(delays) == sorted(set(delays)) and 0 <= delays[0] and delays[-1] <= 2**16 }
-- ${ 0 <= doppler * (block_length or tx) <= 0.5 }
-- ${ doppler == 0 or m == 1 or fading != 'nakagami' }
+- ${ gr_hqam.companion.require(link is None or isinstance(link, gr_hqam.Link), "Link must be the ID of an HQAM Link, or empty.") }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam
     make: |-
+        % if link():
+        gr_hqam.blocks.fading_channel(${snr_db}, seed=${seed}, **${link}.channel_settings())
+        % else:
         gr_hqam.blocks.fading_channel(
             snr_db=${snr_db}, seed=${seed}, tx=${tx}, rx=${rx}, fading='${fading}',
         % if fading in ('nakagami', 'cascaded'):
@@ -130,6 +134,7 @@ templates:
             **gr_hqam.delay_profile('${profile}', ${sample_rate}),
         % endif
         )
+        % endif
     callbacks:
     - set_snr_db(${snr_db})
 

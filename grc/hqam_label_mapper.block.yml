@@ -4,15 +4,24 @@ category: '[HQAM]/Mapping'
 flags: [python]
 
 parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: ''
+    hide: ${ 'none' if link else 'part' }
 -   id: constellation
     label: Constellation
-    dtype: raw
+    dtype: ${ 'string' if link else 'raw' }
     default: constellation
+    hide: ${ 'all' if link else 'none' }
 
 inputs:
 -   label: labels
     domain: stream
-    dtype: ${ 'short' if getattr(constellation, 'bits', 0) > 8 else 'byte' }
+    dtype: ${ ('short' if getattr(link.constellation, 'bits', 0) > 8 else 'byte') if link else 'short' if getattr(constellation, 'bits', 0) > 8 else 'byte' }
+-   id: command
+    domain: message
+    optional: true
 
 outputs:
 -   label: x
@@ -20,13 +29,19 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ isinstance(constellation, gr_hqam.Constellation) }
+- ${ gr_hqam.companion.require(link is None or isinstance(link, gr_hqam.Link), "Link must be the ID of an HQAM Link, or empty.") }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam
-    make: gr_hqam.blocks.label_mapper(${constellation})
+    make: |-
+        % if link():
+        gr_hqam.blocks.label_mapper(${link}.constellation)
+        % else:
+        gr_hqam.blocks.label_mapper(${constellation})
+        % endif
     callbacks:
-    - set_constellation(${constellation})
+    - set_constellation(${'(%s).constellation' % link if link() else constellation})
 
 documentation: |-
     Maps each label to its point, rotated by the constellation's angle. Labels are bytes, or

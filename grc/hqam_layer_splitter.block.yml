@@ -4,10 +4,16 @@ category: '[HQAM]/Mapping'
 flags: [python]
 
 parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: ''
+    hide: ${ 'none' if link else 'part' }
 -   id: constellation
     label: Constellation
-    dtype: raw
+    dtype: ${ 'string' if link else 'raw' }
     default: constellation
+    hide: ${ 'all' if link else 'none' }
 -   id: packed
     label: Layer Bytes
     dtype: enum
@@ -18,7 +24,7 @@ parameters:
 inputs:
 -   label: labels
     domain: stream
-    dtype: ${ 'short' if getattr(constellation, 'bits', 0) > 8 else 'byte' }
+    dtype: ${ ('short' if getattr(link.constellation, 'bits', 0) > 8 else 'byte') if link else 'short' if getattr(constellation, 'bits', 0) > 8 else 'byte' }
 
 outputs:
 -   label: base
@@ -27,14 +33,20 @@ outputs:
 -   label: refinement
     domain: stream
     dtype: byte
-    hide: ${ not getattr(constellation, 'refinement_bits', 1) }
+    hide: ${ not getattr(link.constellation, 'refinement_bits', 1) if link else not getattr(constellation, 'refinement_bits', 1) }
 
 asserts:
-- ${ isinstance(constellation, gr_hqam.Constellation) }
+- ${ gr_hqam.companion.require(link is None or isinstance(link, gr_hqam.Link), "Link must be the ID of an HQAM Link, or empty.") }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam
-    make: gr_hqam.blocks.layer_splitter(${constellation}, ${packed})
+    make: |-
+        % if link():
+        gr_hqam.blocks.layer_splitter(${link}.constellation, ${packed})
+        % else:
+        gr_hqam.blocks.layer_splitter(${constellation}, ${packed})
+        % endif
 
 documentation: |-
     Splits a detector's labels into one byte stream per layer: the inverse of the Hierarchical

@@ -4,10 +4,16 @@ category: '[HQAM]/Detection'
 flags: [python]
 
 parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: ''
+    hide: ${ 'none' if link else 'part' }
 -   id: constellation
     label: Constellation
-    dtype: raw
+    dtype: ${ 'string' if link else 'raw' }
     default: constellation
+    hide: ${ 'all' if link else 'none' }
 -   id: method
     label: Method
     dtype: enum
@@ -43,6 +49,9 @@ inputs:
     domain: stream
     dtype: float
     hide: ${ inputs != 'priors' }
+-   id: command
+    domain: message
+    optional: true
 
 outputs:
 -   label: llr
@@ -50,15 +59,19 @@ outputs:
     dtype: float
 
 asserts:
-- ${ isinstance(constellation, gr_hqam.Constellation) }
-- ${ 0 < abs(scale) <= 1e6 }
-- ${ -100 <= snr_db <= 300 }
+- ${ gr_hqam.companion.require(link is None or isinstance(link, gr_hqam.Link), "Link must be the ID of an HQAM Link, or empty.") }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam
-    make: gr_hqam.blocks.llr_demapper(${constellation}, '${method}', ${scale}, ${snr_db})
+    make: |-
+        % if link():
+        gr_hqam.blocks.llr_demapper(${link}.constellation, '${method}', ${scale}, ${snr_db})
+        % else:
+        gr_hqam.blocks.llr_demapper(${constellation}, '${method}', ${scale}, ${snr_db})
+        % endif
     callbacks:
-    - set_constellation(${constellation})
+    - set_constellation(${'(%s).constellation' % link if link() else constellation})
     - set_scale(${scale})
     - set_snr_db(${snr_db})
 

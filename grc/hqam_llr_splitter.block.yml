@@ -4,10 +4,16 @@ category: '[HQAM]/Mapping'
 flags: [python]
 
 parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: ''
+    hide: ${ 'none' if link else 'part' }
 -   id: constellation
     label: Constellation
-    dtype: raw
+    dtype: ${ 'string' if link else 'raw' }
     default: constellation
+    hide: ${ 'all' if link else 'none' }
 
 inputs:
 -   label: llr
@@ -21,14 +27,20 @@ outputs:
 -   label: refinement
     domain: stream
     dtype: float
-    hide: ${ not getattr(constellation, 'refinement_bits', 1) }
+    hide: ${ not getattr(link.constellation, 'refinement_bits', 1) if link else not getattr(constellation, 'refinement_bits', 1) }
 
 asserts:
-- ${ isinstance(constellation, gr_hqam.Constellation) }
+- ${ gr_hqam.companion.require(link is None or isinstance(link, gr_hqam.Link), "Link must be the ID of an HQAM Link, or empty.") }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam
-    make: gr_hqam.blocks.llr_splitter(${constellation})
+    make: |-
+        % if link():
+        gr_hqam.blocks.llr_splitter(${link}.constellation)
+        % else:
+        gr_hqam.blocks.llr_splitter(${constellation})
+        % endif
 
 documentation: |-
     Splits the LLR Demapper's output into one stream per layer, ready for each layer's decoder.

@@ -4,10 +4,16 @@ category: '[HQAM]/Mapping'
 flags: [python]
 
 parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: ''
+    hide: ${ 'none' if link else 'part' }
 -   id: constellation
     label: Constellation
-    dtype: raw
+    dtype: ${ 'string' if link else 'raw' }
     default: constellation
+    hide: ${ 'all' if link else 'none' }
 -   id: packed
     label: Layer Bytes
     dtype: enum
@@ -22,7 +28,10 @@ inputs:
 -   label: refinement
     domain: stream
     dtype: byte
-    hide: ${ not getattr(constellation, 'refinement_bits', 1) }
+    hide: ${ not getattr(link.constellation, 'refinement_bits', 1) if link else not getattr(constellation, 'refinement_bits', 1) }
+-   id: command
+    domain: message
+    optional: true
 
 outputs:
 -   label: x
@@ -30,13 +39,19 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ isinstance(constellation, gr_hqam.Constellation) }
+- ${ gr_hqam.companion.require(link is None or isinstance(link, gr_hqam.Link), "Link must be the ID of an HQAM Link, or empty.") }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam
-    make: gr_hqam.blocks.mapper(${constellation}, ${packed})
+    make: |-
+        % if link():
+        gr_hqam.blocks.mapper(${link}.constellation, ${packed})
+        % else:
+        gr_hqam.blocks.mapper(${constellation}, ${packed})
+        % endif
     callbacks:
-    - set_constellation(${constellation})
+    - set_constellation(${'(%s).constellation' % link if link() else constellation})
 
 documentation: |-
     Maps one byte stream per layer to symbols, rotated by the constellation's angle. Bits are

@@ -4,10 +4,16 @@ category: '[HQAM]/Detection'
 flags: [python]
 
 parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: ''
+    hide: ${ 'none' if link else 'part' }
 -   id: constellation
     label: Constellation
-    dtype: raw
+    dtype: ${ 'string' if link else 'raw' }
     default: constellation
+    hide: ${ 'all' if link else 'none' }
 
 inputs:
 -   label: z
@@ -17,20 +23,29 @@ inputs:
     domain: stream
     dtype: complex
     optional: true
+-   id: command
+    domain: message
+    optional: true
 
 outputs:
 -   label: labels
     domain: stream
-    dtype: ${ 'short' if getattr(constellation, 'bits', 0) > 8 else 'byte' }
+    dtype: ${ ('short' if getattr(link.constellation, 'bits', 0) > 8 else 'byte') if link else 'short' if getattr(constellation, 'bits', 0) > 8 else 'byte' }
 
 asserts:
-- ${ isinstance(constellation, gr_hqam.Constellation) }
+- ${ gr_hqam.companion.require(link is None or isinstance(link, gr_hqam.Link), "Link must be the ID of an HQAM Link, or empty.") }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam
-    make: gr_hqam.blocks.ml_detector(${constellation})
+    make: |-
+        % if link():
+        gr_hqam.blocks.ml_detector(${link}.constellation)
+        % else:
+        gr_hqam.blocks.ml_detector(${constellation})
+        % endif
     callbacks:
-    - set_constellation(${constellation})
+    - set_constellation(${'(%s).constellation' % link if link() else constellation})
 
 documentation: |-
     The most likely label, exactly. It tries only sqrt(M) candidates for rotated square QAM, and

@@ -11,7 +11,7 @@ parameters:
 -   id: sample_rate
     label: Sample Rate (Hz)
     dtype: real
-    default: '1e6'
+    default: 1e6
 -   id: iterations
     label: Iterations
     dtype: int
@@ -39,9 +39,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ 1 <= rx <= 16 }
-- ${ sample_rate > 0 }
-- ${ 0 <= iterations <= 100 }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam

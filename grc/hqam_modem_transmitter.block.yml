@@ -53,7 +53,7 @@ parameters:
 -   id: sample_rate
     label: Sample Rate (Hz)
     dtype: real
-    default: '1e6'
+    default: 1e6
     hide: ${ 'none' if tx == 2 else 'all' }
 -   id: usrp
     label: USRP Sink ID
@@ -76,10 +76,8 @@ outputs:
     multiplicity: ${ tx }
 
 asserts:
-- ${ 0 < level <= 0.5 }
-- ${ sample_rate > 0 }
-- ${ usrp == '' or usrp.isidentifier() }
-- ${ gr_hqam.modem.Mode(order, alpha, angle, base_bits, str(base_code), str(refinement_code), tx, symbols) }
+- ${ gr_hqam.companion.require(usrp == '' or usrp.isidentifier(), "USRP Sink ID must be the ID of a block, or empty.") }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam

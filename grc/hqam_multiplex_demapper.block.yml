@@ -28,6 +28,9 @@ inputs:
     domain: stream
     dtype: complex
     optional: true
+-   id: command
+    domain: message
+    optional: true
 
 outputs:
 -   label: data
@@ -35,12 +38,13 @@ outputs:
     dtype: ${ 'byte' if method == 'ml' else 'float' }
 
 asserts:
-- ${ isinstance(multiplex, gr_hqam.Multiplex) }
-- ${ -100 <= snr_db <= 300 }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.multiplex_demapper(${multiplex}, '${method}', ${snr_db})
+    callbacks:
+    - set_snr_db(${snr_db})
 
 documentation: |-
     Undoes the Multiplex Mapper, giving bytes, or an LLR for each bit in the same order. Es/N0

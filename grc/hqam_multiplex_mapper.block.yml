@@ -20,7 +20,7 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ isinstance(multiplex, gr_hqam.Multiplex) }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam

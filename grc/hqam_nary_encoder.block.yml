@@ -4,21 +4,29 @@ category: '[HQAM]/Diversity'
 flags: [python]
 
 parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: ''
+    hide: ${ 'none' if link else 'part' }
 -   id: constellation
     label: Constellation
-    dtype: raw
+    dtype: ${ 'string' if link else 'raw' }
     default: constellation
+    hide: ${ 'all' if link else 'none' }
 -   id: phases
     label: Phases
     dtype: int
     default: '4'
     options: ['2', '4', '8', '16']
+    hide: ${ 'all' if link else 'none' }
 -   id: ssd
     label: SSD
     dtype: enum
     default: None
     options: [None, 'True', 'False']
     option_labels: [If rotated, 'On', 'Off']
+    hide: ${ 'all' if link else 'none' }
 -   id: packed
     label: Layer Bytes
     dtype: enum
@@ -33,6 +41,9 @@ inputs:
 -   label: phase
     domain: stream
     dtype: byte
+-   id: command
+    domain: message
+    optional: true
 
 outputs:
 -   label: ant
@@ -41,14 +52,19 @@ outputs:
     multiplicity: '2'
 
 asserts:
-- ${ isinstance(constellation, gr_hqam.Constellation) }
-- ${ phases in (2, 4, 8, 16) }
+- ${ gr_hqam.companion.require(link is None or isinstance(link, gr_hqam.Link), "Link must be the ID of an HQAM Link, or empty.") }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam
-    make: gr_hqam.blocks.nary_encoder(${constellation}, ${phases}, ${ssd}, ${packed})
+    make: |-
+        % if link():
+        gr_hqam.blocks.nary_encoder(${link}.constellation, ${link}.phases, ${link}.ssd is not None, ${packed})
+        % else:
+        gr_hqam.blocks.nary_encoder(${constellation}, ${phases}, ${ssd}, ${packed})
+        % endif
     callbacks:
-    - set_constellation(${constellation})
+    - set_constellation(${'(%s).constellation' % link if link() else constellation})
 
 documentation: |-
     Alamouti with a third layer: for each four symbols, log2(Phases) bits turn all that the

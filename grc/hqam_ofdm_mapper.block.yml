@@ -25,7 +25,7 @@ outputs:
     multiplicity: ${ getattr(frame, 'tx', 1) }
 
 asserts:
-- ${ isinstance(frame, gr_hqam.ofdm.Frame) }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam

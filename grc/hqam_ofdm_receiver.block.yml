@@ -66,10 +66,7 @@ outputs:
     optional: true
 
 asserts:
-- ${ isinstance(frame, gr_hqam.ofdm.Frame) }
-- ${ 1 <= rx <= 16 }
-- ${ 1 <= iterations <= 100 }
-- ${ 0 <= taps <= frame.carriers }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam

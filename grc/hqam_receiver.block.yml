@@ -4,20 +4,28 @@ category: '[HQAM]'
 flags: [python]
 
 parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: ''
+    hide: ${ 'none' if link else 'part' }
 -   id: constellation
     label: Constellation
-    dtype: raw
+    dtype: ${ 'string' if link else 'raw' }
     default: constellation
+    hide: ${ 'all' if link else 'none' }
 -   id: tx
     label: Transmit Antennas
     dtype: int
     default: '1'
     options: ['1', '2']
     option_labels: ['1', 2 (Alamouti)]
+    hide: ${ 'all' if link else 'none' }
 -   id: rx
     label: Receive Antennas
     dtype: int
     default: '1'
+    hide: ${ 'all' if link else 'none' }
 -   id: snr_db
     label: Es/N0 (dB)
     dtype: real
@@ -28,11 +36,12 @@ parameters:
     default: auto
     options: [auto, none, swap, cyclic]
     option_labels: [Swap if rotated, 'Off', Swap, DVB-T2 cyclic delay]
+    hide: ${ 'all' if link else 'none' }
 -   id: depth
     label: Depth (symbols)
     dtype: int
     default: '0'
-    hide: ${ 'all' if interleaver == 'none' else 'none' if depth else 'part' }
+    hide: ${ 'all' if link else 'all' if interleaver == 'none' else 'none' if depth else 'part' }
 -   id: detector
     label: Output
     dtype: enum
@@ -63,11 +72,14 @@ inputs:
 -   label: y
     domain: stream
     dtype: complex
-    multiplicity: ${ rx }
+    multiplicity: ${ link.rx if link else rx }
 -   label: h
     domain: stream
     dtype: complex
-    multiplicity: ${ rx * tx }
+    multiplicity: ${ link.rx * link.tx if link else rx * tx }
+-   id: command
+    domain: message
+    optional: true
 
 outputs:
 -   label: base
@@ -76,31 +88,32 @@ outputs:
 -   label: refinement
     domain: stream
     dtype: ${ 'float' if detector in ('exact', 'maxlog') else 'byte' }
-    hide: ${ not getattr(constellation, 'refinement_bits', 1) }
+    hide: ${ not getattr(link.constellation, 'refinement_bits', 1) if link else not getattr(constellation, 'refinement_bits', 1) }
 -   label: z
     domain: stream
     dtype: complex
     hide: ${ str(symbols) != 'True' }
 
 asserts:
-- ${ isinstance(constellation, gr_hqam.Constellation) }
-- ${ tx in (1, 2) }
-- ${ 1 <= rx <= 16 }
-- ${ -100 <= snr_db <= 300 }
-- ${ 0 <= depth <= 2**20 }
-- ${ interleaver != 'cyclic' or depth >= 2 }
-- ${ 0 < abs(scale) <= 1e6 }
-- ${ detector != 'two-stage' or constellation.is_square }
-- ${ str(symbols) != 'True' or constellation.refinement_bits > 0 }
+- ${ gr_hqam.companion.require(link is None or isinstance(link, gr_hqam.Link), "Link must be the ID of an HQAM Link, or empty.") }
+- ${ gr_hqam.companion.require(getattr(link, 'phases', 1) == 1, "A link with phases needs the N-ary Alamouti blocks instead of this one.") }
+- ${ gr_hqam.companion.require(str(symbols) != 'True' or getattr(getattr(link, 'constellation', constellation), 'refinement_bits', 1), "Symbol Output needs a constellation with two layers.") }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam
     make: |-
+        % if link():
+        gr_hqam.blocks.receiver(
+            ${link}.constellation, ${link}.tx, ${link}.rx, ${snr_db}, ${link}.interleaver, ${link}.ssd.depth if ${link}.ssd else 0,
+            ${packed}, '${detector}', ${scale}, ${symbols})
+        % else:
         gr_hqam.blocks.receiver(
             ${constellation}, ${tx}, ${rx}, ${snr_db}, '${interleaver}', ${depth},
             ${packed}, '${detector}', ${scale}, ${symbols})
+        % endif
     callbacks:
-    - set_constellation(${constellation})
+    - set_constellation(${'(%s).constellation' % link if link() else constellation})
     - set_snr_db(${snr_db})
 
 documentation: |-

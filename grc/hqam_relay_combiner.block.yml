@@ -32,7 +32,7 @@ outputs:
     dtype: float
 
 asserts:
-- ${ isinstance(network, gr_hqam.relay.Network) }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam

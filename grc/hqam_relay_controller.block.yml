@@ -25,6 +25,9 @@ inputs:
     domain: stream
     dtype: float
     vlen: '5'
+-   id: command
+    domain: message
+    optional: true
 
 outputs:
 -   label: labels
@@ -35,8 +38,7 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ isinstance(network, gr_hqam.relay.Network) }
-- ${ -100 <= snr_db <= 300 }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam

@@ -27,8 +27,7 @@ outputs:
     dtype: byte
 
 asserts:
-- ${ isinstance(network, gr_hqam.relay.Network) }
-- ${ user in (1, 2) }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam

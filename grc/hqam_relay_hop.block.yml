@@ -35,8 +35,7 @@ outputs:
     dtype: complex
 
 asserts:
-- ${ isinstance(network, gr_hqam.relay.Network) }
-- ${ seed >= 0 }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam

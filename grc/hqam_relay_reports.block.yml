@@ -22,8 +22,7 @@ outputs:
     vlen: '5'
 
 asserts:
-- ${ isinstance(network, gr_hqam.relay.Network) }
-- ${ seed >= 0 }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam

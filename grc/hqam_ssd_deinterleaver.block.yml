@@ -4,17 +4,23 @@ category: '[HQAM]/Diversity'
 flags: [python]
 
 parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: ''
+    hide: ${ 'none' if link else 'part' }
 -   id: kind
     label: Interleaver
     dtype: enum
-    default: pair
+    default: four
     options: [pair, four, swap, cyclic]
-    option_labels: [Pair, Block of 4 (Alamouti), Swap at any depth, DVB-T2 cyclic delay]
+    option_labels: [Pair (one antenna), Block of 4, Swap at any depth, DVB-T2 cyclic delay]
+    hide: ${ 'all' if link else 'none' }
 -   id: depth
     label: Depth (symbols)
     dtype: int
     default: '64'
-    hide: ${ 'none' if kind in ('swap', 'cyclic') else 'all' }
+    hide: ${ 'all' if link else 'none' if kind in ('swap', 'cyclic') else 'all' }
 
 inputs:
 -   label: z
@@ -35,12 +41,15 @@ outputs:
     optional: true
 
 asserts:
-- ${ kind in ('pair', 'four') or (2 if kind == 'cyclic' else 1) <= depth <= 2**20 }
+- ${ gr_hqam.companion.require(link is None or isinstance(link, gr_hqam.Link), "Link must be the ID of an HQAM Link, or empty.") }
+- ${ gr_hqam.companion.check_block() if getattr(link, 'ssd', True) else gr_hqam.companion.require(False, "The link has no interleaver. Choose one in the HQAM Link, or remove this block.") }
 
 templates:
     imports: import gr_hqam
     make: |-
-        % if kind in ('pair', 'four'):
+        % if link():
+        gr_hqam.blocks.ssd_deinterleaver(${link}.ssd.depth, ${link}.ssd.scheme)
+        % elif kind in ('pair', 'four'):
         gr_hqam.blocks.ssd_deinterleaver(${1 if kind == 'pair' else 2})
         % else:
         gr_hqam.blocks.ssd_deinterleaver(${depth}, '${kind}')

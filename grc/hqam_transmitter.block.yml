@@ -4,27 +4,35 @@ category: '[HQAM]'
 flags: [python]
 
 parameters:
+-   id: link
+    label: Link
+    dtype: raw
+    default: ''
+    hide: ${ 'none' if link else 'part' }
 -   id: constellation
     label: Constellation
-    dtype: raw
+    dtype: ${ 'string' if link else 'raw' }
     default: constellation
+    hide: ${ 'all' if link else 'none' }
 -   id: tx
     label: Transmit Antennas
     dtype: int
     default: '1'
     options: ['1', '2']
     option_labels: ['1', 2 (Alamouti)]
+    hide: ${ 'all' if link else 'none' }
 -   id: interleaver
     label: SSD Interleaver
     dtype: enum
     default: auto
     options: [auto, none, swap, cyclic]
     option_labels: [Swap if rotated, 'Off', Swap, DVB-T2 cyclic delay]
+    hide: ${ 'all' if link else 'none' }
 -   id: depth
     label: Depth (symbols)
     dtype: int
     default: '0'
-    hide: ${ 'all' if interleaver == 'none' else 'none' if depth else 'part' }
+    hide: ${ 'all' if link else 'all' if interleaver == 'none' else 'none' if depth else 'part' }
 -   id: packed
     label: Layer Bytes
     dtype: enum
@@ -40,25 +48,32 @@ inputs:
 -   label: refinement
     domain: stream
     dtype: byte
-    hide: ${ not getattr(constellation, 'refinement_bits', 1) }
+    hide: ${ not getattr(link.constellation, 'refinement_bits', 1) if link else not getattr(constellation, 'refinement_bits', 1) }
+-   id: command
+    domain: message
+    optional: true
 
 outputs:
 -   label: x
     domain: stream
     dtype: complex
-    multiplicity: ${ tx }
+    multiplicity: ${ link.tx if link else tx }
 
 asserts:
-- ${ isinstance(constellation, gr_hqam.Constellation) }
-- ${ tx in (1, 2) }
-- ${ 0 <= depth <= 2**20 }
-- ${ interleaver != 'cyclic' or depth >= 2 }
+- ${ gr_hqam.companion.require(link is None or isinstance(link, gr_hqam.Link), "Link must be the ID of an HQAM Link, or empty.") }
+- ${ gr_hqam.companion.require(getattr(link, 'phases', 1) == 1, "A link with phases needs the N-ary Alamouti blocks instead of this one.") }
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam
-    make: gr_hqam.blocks.transmitter(${constellation}, ${tx}, '${interleaver}', ${depth}, ${packed})
+    make: |-
+        % if link():
+        gr_hqam.blocks.transmitter(${link}.constellation, ${link}.tx, ${link}.interleaver, ${link}.ssd.depth if ${link}.ssd else 0, ${packed})
+        % else:
+        gr_hqam.blocks.transmitter(${constellation}, ${tx}, '${interleaver}', ${depth}, ${packed})
+        % endif
     callbacks:
-    - set_constellation(${constellation})
+    - set_constellation(${'(%s).constellation' % link if link() else constellation})
 
 documentation: |-
     Hierarchical Mapper, SSD Interleaver and Alamouti Encoder in one. Give the HQAM Receiver the

@@ -19,6 +19,9 @@ parameters:
 
 value: ${ gr_hqam.Code(name, data_bits, None, interleaver_seed) }
 
+asserts:
+- ${ gr_hqam.companion.check_block() }
+
 templates:
     imports: import gr_hqam
     var_make: self.${id} = ${id} = gr_hqam.Code(${name}, ${data_bits}, None, ${interleaver_seed})

@@ -49,6 +49,9 @@ parameters:
 
 value: ${ gr_hqam.Constellation(order, alpha, angle, base_bits) if form == 'qam' else gr_hqam.Constellation.dvbt(order, alpha) if form == 'dvbt' else gr_hqam.Constellation.dvbt2(order) if form == 'dvbt2' else gr_hqam.Constellation.from_gaps(gaps_i, gaps_q, angle, base_bits) if form == 'gaps' else gr_hqam.Constellation.from_points(points, angle, base_bits) }
 
+asserts:
+- ${ gr_hqam.companion.check_block() }
+
 templates:
     imports: import gr_hqam
     var_make: |-

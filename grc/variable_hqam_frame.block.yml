@@ -37,7 +37,10 @@ parameters:
     options: [None, 'True', 'False']
     option_labels: [If rotated, 'On', 'Off']
 
-value: "${ gr_hqam.ofdm.Frame(constellation, {'base': base_code, 'refinement': refinement_code}, carriers, symbols, tx, {'None': None, 'True': True, 'False': False}[str(ssd)]) }"
+value: '${ gr_hqam.ofdm.Frame(constellation, {''base'': base_code, ''refinement'': refinement_code}, carriers, symbols, tx, {''None'': None, ''True'': True, ''False'': False}[str(ssd)]) }'
+
+asserts:
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam

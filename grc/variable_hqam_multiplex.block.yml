@@ -34,6 +34,9 @@ parameters:
 
 value: ${ gr_hqam.Multiplex.load(design) if design else gr_hqam.Multiplex(gaps, str(scheme), level_bits, class_bytes) }
 
+asserts:
+- ${ gr_hqam.companion.check_block() }
+
 templates:
     imports: import gr_hqam
     var_make: |-

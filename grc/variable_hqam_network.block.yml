@@ -19,7 +19,7 @@ parameters:
 -   id: geometry
     label: Geometry
     dtype: raw
-    default: "'G1'"
+    default: '''G1'''
 -   id: path_loss
     label: Path Loss Exponent
     dtype: real
@@ -52,6 +52,9 @@ parameters:
     hide: part
 
 value: ${ gr_hqam.relay.Network(str(scheme), str(mode), geometry, path_loss, str(combiner), str(rule), str(code), block_bits) }
+
+asserts:
+- ${ gr_hqam.companion.check_block() }
 
 templates:
     imports: import gr_hqam

@@ -18,7 +18,7 @@ ROWS = [
     "design simulation blocks",
     "radio",
     "modem",
-    "studies",
+    "companion studies",
     "cli",
 ]
 ROW_OF = {package: row for row, packages in enumerate(ROWS, 1) for package in packages.split()}

@@ -12,6 +12,7 @@ import gr_hqam as hq
 
 # Only what is defined in these packages and modules is checked.
 CHECKED = (
+    "blocks.adapters",
     "blocks.multiplex",
     "blocks.ofdm",
     "blocks.ready_made",
@@ -20,6 +21,7 @@ CHECKED = (
     "channel",
     "coding",
     "core.estimates",
+    "companion",
     "core.randomness",
     "core.results",
     "core.simd",

@@ -85,6 +85,7 @@ __all__ = [
 # These load GNU Radio or SciPy, so they wait until they are first used.
 _SUBPACKAGES = (
     "blocks",
+    "companion",
     "design",
     "modem",
     "ofdm",

@@ -98,7 +98,9 @@ def block_definitions():
     def port(entry):
         if entry.get("domain") == "message":
             return f"message {entry['id']}"
-        return f"{entry.get('dtype')} x {entry.get('multiplicity', 1)}"
+        shape = f"{entry.get('dtype')} x {entry.get('multiplicity', 1)}"
+        # A flowgraph that names no link gets what stands after the "else".
+        return re.sub(r"\$\{ [^}]* if link else ", "${ ", shape)
 
     found = {}
     for path in sorted((ROOT / "grc").rglob("*.block.yml")):

@@ -1,0 +1,37 @@
+id: hqam_relay_node
+label: Relay
+category: '[HQAM]/Relay'
+flags: [python]
+
+parameters:
+-   id: network
+    label: Network
+    dtype: raw
+    default: network
+    hide: part
+
+inputs:
+-   label: z
+    domain: stream
+    dtype: complex
+-   label: w
+    domain: stream
+    dtype: complex
+
+outputs:
+-   label: x
+    domain: stream
+    dtype: complex
+
+asserts:
+- ${ gr_hqam.companion.check_block() }
+
+templates:
+    imports: import gr_hqam
+    make: gr_hqam.blocks.relay_node(${network})
+
+documentation: |-
+    Decodes each block and checks both CRCs. If they pass, it sends the block again with its own
+    spacing and power. If not, it sends zeros and tags them, so that the users do without.
+
+file_format: 1

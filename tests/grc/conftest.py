@@ -1,0 +1,24 @@
+"""GRC's own model of a canvas, and a Qt application that needs no screen."""
+
+import pytest
+from gnuradio import gr
+from gnuradio.grc.core.platform import Platform
+
+from gr_hqam.core.installation import grc_environment
+
+
+@pytest.fixture(scope="session")
+def platform():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GRC_BLOCKS_PATH", grc_environment()["GRC_BLOCKS_PATH"])
+        version = (gr.major_version(), gr.api_version(), gr.minor_version())
+        made = Platform(name="tests", prefs=gr.prefs(), version=gr.version(), version_parts=version)
+        made.build_library()
+    return made
+
+
+@pytest.fixture(scope="session")
+def qt():
+    from PyQt5.QtWidgets import QApplication
+
+    return QApplication.instance() or QApplication(["tests", "-platform", "offscreen"])
