@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaincinv, gammaincinv, stdtrit
 
 from gr_hqam.core.arguments import Indices, Reals
 
@@ -90,11 +89,15 @@ class Tally:
 
 
 def _gamma_quantile(mean: float, variance: float, probability: float) -> float:
+    from scipy.special import gammaincinv  # It is slow to load, and `hqam --help` comes here.
+
     return float(gammaincinv(mean**2 / variance, probability)) * variance / mean
 
 
 def mean_estimate(samples: Reals) -> Estimate:
     """Returns the mean of independent samples of a rate, with Student's interval."""
+    from scipy.special import stdtrit
+
     mean = float(samples.mean())
     error = float(stdtrit(samples.size - 1, 0.975) * samples.std(ddof=1) / samples.size**0.5)
     return Estimate(mean, max(mean - error, 0.0), mean + error)
@@ -108,6 +111,8 @@ def layer_report(tally: Tally, burst: float, fade_share: float = 0.0) -> dict[st
 
 def frame_error_report(tally: Tally) -> dict[str, float]:
     """Returns the frame error rate, with Clopper and Pearson's interval."""
+    from scipy.special import betaincinv
+
     bad, good = tally.failures, tally.groups - tally.failures
     return {
         "fer": bad / max(tally.groups, 1),
