@@ -8,9 +8,10 @@ from gr_hqam.studies import picture
 
 
 @pytest.mark.parametrize("command", ["picture", "design multilevel --picture a.png"])
-def test_too_many_bits_are_refused_before_the_picture_is_read(hqam, monkeypatch, command):
+def test_a_limit_is_checked_before_the_picture_is_read(hqam, monkeypatch, command):
     monkeypatch.delattr(picture, "read_picture")
     assert "--bits must be at most 16777216" in hqam.error(f"{command} --bits 1e10")
+    assert "--classes must be a multiple" in hqam.error(f"{command} --classes 7")
 
 
 def test_a_layer_that_is_not_sent_keeps_its_earlier_file(hqam):

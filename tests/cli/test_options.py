@@ -30,6 +30,7 @@ def parsed(*words):
         ("theory|--snr|0:6:2", "snr", [0, 2, 4, 6]),
         ("theory|--snr|6:-3:0", "snr", [6, 3, 0]),
         ("theory|--snr|[0 : 5 : 10, 13]", "snr", [0, 5, 10, 13]),
+        ("theory|--snr|1e-99999999999,1e-99999999999:1:2", "snr", [0, 1, 2]),
         ("theory|--snr|10dB", "snr", [10]),
         ("theory|--ebn0|-3|dB", "ebn0", [-3]),
         ("theory|--snr|0:5:10dB", "snr", [0, 5, 10]),

@@ -114,6 +114,11 @@ def test_too_many_points_are_refused_before_any_is_parsed():
         parse("oops,1\n" * 5000, POINTS)
 
 
+def test_the_header_of_a_long_curve_is_checked_before_its_rows():
+    with pytest.raises(ValueError, match="'bpp' cannot be used"):
+        parse("bpp,mse\n" + "1.000000000000,2.000000000000\n" * 20_000 + "1,2,3", CURVE)
+
+
 NUMBERS = st.floats(-1e6, 1e6)
 PAIRS = st.lists(st.tuples(NUMBERS, NUMBERS), min_size=2, max_size=8)
 

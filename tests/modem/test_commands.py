@@ -228,6 +228,7 @@ def test_datagrams_keep_their_boundaries(hqam, rng):
         ("rx --from cut.sigmf", "not a whole"),
         ("rx --from x --rate 20M", "--rate must be"),
         ("channel x x.sigmf-meta", "also an input"),
+        ("channel x y.dat", "y.dat must end in"),
         ("channel x y.cf32 --doppler 2M", "--doppler must be"),
     ],
 )

@@ -178,6 +178,7 @@ def run_simulation(options: Namespace, simulate: Callable[["Run"], results.Docum
 def run_flat(options: Namespace) -> Report:
     from gr_hqam.simulation import CodedLink, ber_coded, ber_flat
 
+    outputs.check_output_options(options)  # Finding the best angles is work too.
     links, snrs = link_options.links_of(options), link_options.snrs_of(options)
     if options.code in (None, ["none"]) and not options.refinement_code:
         return run_simulation(
@@ -221,6 +222,7 @@ def _received_frame(ofdm: "OfdmLink") -> list[bytes]:
 def run_ofdm(options: Namespace) -> Report:
     from gr_hqam.simulation import OfdmLink, ber_ofdm
 
+    outputs.check_output_options(options)
     options.code = options.code or "5,7"
     names = ["code", "refinement_code", "delay_prior", *(option[0] for option in _OFDM_OPTIONS)]
     links = [

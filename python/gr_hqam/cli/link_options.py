@@ -173,6 +173,9 @@ def combinations(options: argparse.Namespace, names: Collection[str]) -> list[di
 def links_of(options: argparse.Namespace) -> list[Link]:
     """A Link for every combination of the options, with named angles worked out."""
     chosen = combinations(options, OPTIONS)
+    snrs = vars(options).get("ebn0") or vars(options).get("snr") or [0]
+    if (count := len(chosen) * len(snrs)) > MAX_POINTS:
+        raise ValueError(f"the sweep has more than {MAX_POINTS} points (got {count})")
     if getattr(options, "points", None):
         points = read_points(options.points)
         chosen = [{**settings, "points": points} for settings in chosen]

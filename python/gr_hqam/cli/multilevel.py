@@ -142,6 +142,7 @@ def run_design(options: Namespace) -> Report:
     check_holds_no_results(options.out)
     snrs, design = _settings(options)
     ends = multilevel.class_ends(options.classes, options.order, options.base_bits)
+    multilevel.check_whole_turns(options.classes, options.scheme, options.order, options.base_bits)
     pieces = int(ends[-1])
     if options.picture is not None:
         from gr_hqam.studies.picture import progressive_picture

@@ -142,7 +142,8 @@ def _decimal(text: str) -> Decimal:
     try:
         value = Decimal(digits[:-1] if power else digits)
         if math.isfinite(float(value) * 10**power):
-            return value.scaleb(power) if power else value
+            # What is too small for a float could have an exponent that takes for ever to print.
+            return (value.scaleb(power) if power else value) if float(value) else Decimal(0)
     except (InvalidOperation, ValueError):
         pass
     raise argparse.ArgumentTypeError(f"expected a finite number (got {text!r})")
@@ -219,7 +220,7 @@ def _range(text: str) -> tuple[Decimal, Decimal, int]:
             f"{text} is read as FIRST:LAST:STEP, which gives {count} points; "
             f"for MATLAB's meaning write {first:f}:{step:f}:{last:f}"
         )
-    elif count == 1 and falls_short:
+    elif count == 1 and falls_short and len(parts) > 1:
         warn(f"{text} gives only {first:f}, because its step is larger than the range")
     return first, step, count
 

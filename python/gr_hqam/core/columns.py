@@ -14,6 +14,7 @@ from gr_hqam.core.tables import Table, parse_cell, parse_table
 from gr_hqam.core.text_files import read_text
 
 MAX_POINTS = 1024
+_PREVIEW = 1 << 18
 
 
 def _spellings(**meanings: str) -> dict[str, str]:
@@ -95,8 +96,21 @@ def parse_columns(text: str, name: PathLike, names: tuple[str, ...]) -> Reals:
         spellings, convert, most_rows = _POINT_HEADINGS, _as_points, MAX_POINTS
     elif names == ("bits", "mse"):
         spellings, convert = _CURVE_HEADINGS, _as_curve
-    table = parse_table(text, name, lambda heading: _plain(heading) in spellings, most_rows)
-    columns = _Columns(table, spellings, names)
+
+    def columns_of(part: str) -> _Columns:
+        table = parse_table(part, name, lambda heading: _plain(heading) in spellings, most_rows)
+        return _Columns(table, spellings, names)
+
+    # A long curve takes seconds to split, and its start shows whether the header will do.
+    if (
+        convert is _as_curve
+        and len(text) > 2 * _PREVIEW
+        and (end := text.rfind("\n", 0, _PREVIEW)) > 0
+    ):
+        preview = columns_of(text[:end])
+        if preview.table.headings:
+            _curve_columns(preview)
+    columns = columns_of(text)
     with np.errstate(all="ignore"):
         values = convert(columns)
     if not np.isfinite(values).all():
@@ -190,9 +204,7 @@ def _as_named(columns: _Columns) -> Reals:
     return np.array([columns.reals(each[1]) for each in found if each])
 
 
-def _as_curve(columns: _Columns) -> Reals:
-    if not columns.table.headings:
-        return columns.by_position()
+def _curve_columns(columns: _Columns) -> tuple[tuple[str, int], tuple[str, int]]:
     name = columns.table.name
     size, error = columns.find(*_BITS_PER_UNIT), columns.find("mse", "rmse", "psnr")
     if not size and (unclear := columns.find(*_UNCLEAR)):
@@ -200,6 +212,13 @@ def _as_curve(columns: _Columns) -> Reals:
         raise ValueError(f"{name} needs a column of bits or bytes; {cause}")
     if not (size and error):
         raise columns.missing("a column of bits or bytes, and one of mse, rmse or psnr")
+    return size, error
+
+
+def _as_curve(columns: _Columns) -> Reals:
+    if not columns.table.headings:
+        return columns.by_position()
+    name, (size, error) = columns.table.name, _curve_columns(columns)
     bits, errors = columns.reals(size[1]) * _BITS_PER_UNIT[size[0]], columns.reals(error[1])
     if size[0] != "bits":
         note(f"the column {columns.heading(size[1])} of {name} is converted to bits")

@@ -175,6 +175,17 @@ def class_ends(classes: int, order: int = 16, base_bits: int | None = None) -> I
     return np.asarray(np.r_[0, np.cumsum(sizes)])
 
 
+def check_whole_turns(classes: int, scheme: str, order: int, base_bits: int | None) -> None:
+    """Refuses a number of classes that does not fill whole constellations of the scheme."""
+    axes = 2 if as_choice("scheme", scheme, SCHEMES).endswith("asymmetric") else 1
+    per_turn = axes * len(bits_of_levels(order, base_bits))
+    if not 1 <= classes <= MAX_CLASSES or classes % per_turn:
+        raise ValueError(
+            f"classes must be a multiple of {per_turn}, up to {MAX_CLASSES}, of square QAM (got "
+            f"{classes} of {order}-QAM)"
+        )
+
+
 def best_multiplex(
     distortions: ArrayLike,
     class_bytes: int,
@@ -211,14 +222,7 @@ def best_multiplex(
     """
     curve = as_vector("distortions", as_reals("distortions", distortions))
     level_bits, classes = bits_of_levels(order, base_bits), curve.size - 1
-    per_turn = len(level_bits) * (
-        2 if as_choice("scheme", scheme, SCHEMES).endswith("asymmetric") else 1
-    )
-    if not 1 <= classes <= MAX_CLASSES or classes % per_turn:
-        raise ValueError(
-            f"classes must be a multiple of {per_turn}, up to {MAX_CLASSES}, of square QAM (got "
-            f"{classes} of {order}-QAM)"
-        )
+    check_whole_turns(classes, scheme, order, base_bits)
     # This refuses a frame that is too long before the search, and not after it.
     Multiplex(
         np.ones((len(level_bits), classes // len(level_bits))), scheme, level_bits, class_bytes

@@ -20,6 +20,7 @@ from gr_hqam.radio.devices import DEFAULT_RATE, Tuning
 from gr_hqam.radio.endpoints import Endpoint
 from gr_hqam.radio.recorder import recording_files, recording_to
 from gr_hqam.radio.recordings import Recording, open_recording
+from gr_hqam.radio.recordings.names import read_name
 from gr_hqam.radio.resampling import resample
 from gr_hqam.waveforms.modem.acquisition import phasors
 
@@ -54,10 +55,12 @@ def impair(
     """
     recording = open_recording(source, datatype, channels, Tuning(file_rate).rate)
     check_outputs(recording_files(to), recording.files)
+    if len(files := recording_files(to)) == 1 and not read_name(files[0].name).datatype:
+        raise ValueError(f"{to} must end in .sigmf-meta, or in a sample type such as .cf32")
     if recording.is_live or recording.channels > 2:
         raise ValueError(f"{source} must be a file with one or two channels")
     rate = recording.sample_rate or DEFAULT_RATE
-    if not (doppler or frequency_offset or profile or len(recording_files(to)) == 2):
+    if not (doppler or frequency_offset or profile or len(files) == 2):
         warn_unused("nothing is given in Hz, and the output is raw", file_rate=file_rate)
     elif not recording.sample_rate and (doppler or frequency_offset or profile):
         note(f"{source} does not give its sample rate, so it is taken to be 1MS/s")

@@ -20,6 +20,7 @@ from gr_hqam.core.randomness import random_bytes
 from gr_hqam.design.multilevel import (
     SnrRange,
     best_multiplex,
+    check_whole_turns,
     class_ends,
     distortion_at,
     expected_distortion,
@@ -120,7 +121,9 @@ def send_picture(
     files = [Path(out, name) for name in _OUTPUTS]
     if Path(out).exists():
         check_outputs(files, [path])
-    ends = class_ends(classes, design.get("order", 16), design.get("base_bits"))
+    layout = design.get("order", 16), design.get("base_bits")
+    ends = class_ends(classes, *layout)
+    check_whole_turns(classes, design.get("scheme", "symmetric"), *layout)
     picture = progressive_picture(path, int(ends[-1]), bits, longest_side)
     designed = best_multiplex(picture.distortions[ends], picture.class_bytes, snrs, **design)
     links = {f"{classes} classes": designed, **baselines(picture, designed.gaps.shape[1], snrs)}

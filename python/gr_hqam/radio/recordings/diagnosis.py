@@ -241,7 +241,8 @@ def _explain(recording: Recording, given: _Reading, best: _Reading, rate: float 
         faults.append(f"the number of channels is {best.channels}, not {given.channels}")
     own_rate = recording.sample_rate
     if best.ratio != given.ratio:
-        if own_rate:
+        # Either rate could be the wrong one, but hardly the one that transmitters use by default.
+        if own_rate and rate != _USUAL_RATE:
             settings["rate"] = _rounded(own_rate * best.ratio)
         else:
             own_rate = _rounded((rate or _USUAL_RATE) / best.ratio)
