@@ -29,6 +29,8 @@ def parse(text, names):
         ",bits,mse / 0,0,900 / 1,8000,25",
         '"bits","mse" / "1",0,900 / "2",8000,25',
         "# bytes mse / 0 900 / 1000 25",
+        "# bytes mse / 0,900 / 1000,25",
+        "bits, rmse / 0;30 / 8000;5",
         "# rmse,bits / 30,0 / 5,8000",
         "% bytes\tmse / 0\t900 / 1000\t25",
         "# my curve / 0 900 / #4000 70 / 8000 25",
@@ -107,6 +109,13 @@ def test_what_is_unclear_is_refused_by_name(names, text, cause):
 def test_a_conversion_is_reported():
     with pytest.warns(UserWarning, match=r"'bytes' of a\.csv is converted to bits"):
         parse_columns("bytes,mse\n0,9\n", "a.csv", CURVE)
+
+
+def test_a_title_that_mentions_other_columns_is_warned_of():
+    with pytest.warns(UserWarning, match="line 1 mentions bytes and rmse"):
+        parse_columns("# bytes against rmse for Lena\n0 9\n", "a.csv", CURVE)
+    with pytest.warns(UserWarning, match="line 1 mentions bytes;"):
+        parse_columns("Size in bytes,\n0,9\n", "a.csv", CURVE)
 
 
 def test_too_many_points_are_refused_before_any_is_parsed():

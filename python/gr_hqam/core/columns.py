@@ -61,7 +61,7 @@ _UNCLEAR = {
 _COUNTERS = ("", "index", "idx", "n", "no", "nr", "k", "id", "row", "number", "unnamed 0")
 _HARMLESS = re.compile(
     r"\b(notes?|comments?|remarks?|name|description|layers?|class|step|quality|qp|ssim|time|date"
-    r"|seconds|ratio|quadrant|ring|energy|power)\b"
+    r"|seconds|ratio|quadrant|ring)\b"
 )
 _FILLERS = re.compile(
     r"\b(total|cumulative|used|sent|size|length|count"
@@ -179,7 +179,10 @@ class _Columns:
         """A column that is not understood could scale, weight or reorder the others."""
         for place, heading in enumerate(self._plain):
             cells = list(filter(None, self.table.cells(place)))
-            if place in self._taken or self._meanings[place] or not cells:
+            if place in self._taken or not cells:
+                continue
+            if self._meanings[place]:
+                note(f"the column {self.heading(place)} of {self.table.name} is not used")
                 continue
             values = [parse_cell(cell) for cell in cells]
             is_counter = heading in _COUNTERS and all(

@@ -12,6 +12,7 @@ import numpy as np
 
 from gr_hqam.core.arguments import Points, Reals
 from gr_hqam.core.files import PathLike
+from gr_hqam.core.notices import warn
 
 # Titles, headers and comments that a table may have besides its rows.
 _MOST_OTHER_LINES = 1000
@@ -109,6 +110,9 @@ def parse_table(
     rows = [row for row in rows if any(row.cells)]
     header, body = _header_and_body(rows, is_known, delimiter)
     body = [row for row in body if not row.is_comment]
+    if body and not header:
+        titles = [(number, line) for number, line in lines if number < body[0].line]
+        header = _header_in_titles(name, titles, _width(body[0]), is_known)
     if not body:
         raise ValueError(f"{name} has no rows of numbers")
     if most_rows is not None and len(body) > most_rows:
@@ -179,6 +183,23 @@ def _header_and_body(
             break
         start -= 1
     return None, rows[start:]
+
+
+def _header_in_titles(
+    name: PathLike, titles: list[tuple[int, str]], width: int, is_known: Callable[[str], bool]
+) -> Row | None:
+    """NumPy writes a header as it is given, so its separator need not be that of the rows."""
+    for number, line in reversed(titles[-_MOST_OTHER_LINES:]):
+        words = _WORD.findall(re.sub(r"[#%,;|\t]", " ", line))
+        known = [word for word in words if is_known(word)]
+        if len(known) == len(words) == width:
+            return Row(number, words)
+        if len(known) > 1 or (known and is_known(" ".join(words))):
+            warn(
+                f"{name} has no header, so its columns are taken by position, although line "
+                f"{number} mentions {' and '.join(known[:4])}; a header would settle it"
+            )
+    return None
 
 
 def _with_units(header: Row, body: list[Row]) -> tuple[Row, list[Row]]:
