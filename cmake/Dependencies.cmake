@@ -20,6 +20,9 @@ find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 # Before GNU Radio, whose own search for Python would otherwise be the one that pybind11 takes.
 find_package(pybind11 CONFIG REQUIRED)
 find_package(hwy 1.0 CONFIG REQUIRED)
+find_path(HQAM_FFTW_INCLUDE_DIR fftw3.h REQUIRED)
+find_library(HQAM_FFTW_LIBRARY fftw3f REQUIRED)
+find_library(HQAM_FFTW_THREADS_LIBRARY fftw3f_threads REQUIRED)
 set(ENABLE_PYTHON OFF CACHE BOOL "GNU Radio's own binding tools, which are not used here")
 find_package(Gnuradio 3.10 REQUIRED)
 

@@ -4,7 +4,14 @@ set_target_properties(kernels PROPERTIES OUTPUT_NAME hqam)
 target_compile_features(kernels PUBLIC cxx_std_17)
 target_include_directories(kernels PRIVATE kernels PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
-target_link_libraries(kernels PRIVATE hwy::hwy)
+target_include_directories(kernels SYSTEM PRIVATE ${HQAM_FFTW_INCLUDE_DIR})
+target_link_libraries(kernels PRIVATE hwy::hwy ${HQAM_FFTW_THREADS_LIBRARY} ${HQAM_FFTW_LIBRARY})
+# The front end's samples are finite, so its complex products need no test for NaN.
+set(front_end_sources ${kernel_sources})
+list(FILTER front_end_sources INCLUDE REGEX "/kernels/(sync|waveforms)/")
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  set_source_files_properties(${front_end_sources} PROPERTIES COMPILE_OPTIONS -fcx-limited-range)
+endif()
 # Only the fused multiply-adds that the source asks for: a seed must give the same bits everywhere.
 target_compile_options(kernels PRIVATE -ffp-contract=off -fno-math-errno -fno-strict-aliasing)
 # Each SIMD target compiles every kernel once more, and each release of Highway adds targets that

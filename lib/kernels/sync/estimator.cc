@@ -1,0 +1,204 @@
+#include "hqam/sync/estimator.h"
+
+#include <numeric>
+
+#include "hqam/core/checks.h"
+#include "sync/loops.h"
+#include "sync/noise.h"
+
+namespace hqam::sync {
+namespace {
+
+// A fit that leaves more than this times the known noise is tried again with a common factor.
+constexpr double poor_fit = 1.7;
+constexpr double blocks_remembered = 8;
+
+const Grid& checked(const Grid& grid) {
+    grid.check();
+    return grid;
+}
+
+}  // namespace
+
+struct ChannelEstimator::State {
+    State(const Grid& given, size_t rx)
+        : grid(checked(given)),
+          carriers(grid.carriers),
+          pilots(grid, rx),
+          plain(grid, rx, bank),
+          with_common(grid, rx, bank),
+          scales(rx),
+          weights(rx * carriers) {}
+
+    /// Scales the antennas to about equal noise, so that sums over them weigh each as it deserves.
+    void gather(Span<const cf32> cells);
+    const Fit* best_fit(const Hints& hints);
+    /// Makes one antenna's y and h, and returns its SNR.
+    double weigh(const Fit& fit, size_t antenna, const Hints& hints, cf32* cells, cf32* gains);
+    void weigh_cells(const Twist& twist, size_t antenna, cf32* cells);
+
+    const Grid grid;
+    const size_t carriers;
+    FilterBank bank;
+    Pilots pilots;
+    Fit plain, with_common;
+    NoiseMap noise;
+    double doppler_squared = 0, blocks = 0;
+
+    std::vector<float> scales, weights;
+    /// Of a cell: (rx, symbols), after scaling.
+    std::vector<float> powers;
+    std::vector<float> amplitudes, received, explained;
+    /// One antenna's gains: (tx, carriers, symbols).
+    std::vector<cf32> by_carrier;
+    std::vector<cf32> factors, ramp, ramp_step;
+};
+
+void ChannelEstimator::State::gather(Span<const cf32> cells) {
+    pilots.gather(cells);
+    const size_t symbols = pilots.symbols();
+    powers.resize(pilots.rx() * symbols);
+    for (size_t antenna = 0; antenna < pilots.rx(); ++antenna) {
+        pilots.fill_gaps(antenna);
+        const double rough = roughness(pilots, antenna);
+        const float scale = scales[antenna] = rough > 1e-36 ? 1 / std::sqrt(rough) : 0;
+        pilots.scale_antenna(antenna, scale);
+        for (size_t row = antenna * symbols; row < (antenna + 1) * symbols; ++row) {
+            powers[row] = energy(&cells[row * carriers], carriers) / carriers * scale * scale;
+        }
+    }
+}
+
+const Fit* ChannelEstimator::State::best_fit(const Hints& hints) {
+    const Fit::Prior prior{hints.delay, doppler_squared};
+    const Fit* best = plain.run(pilots, prior) ? &plain : nullptr;
+    if (!best) return nullptr;
+    double known_noise = 0;
+    for (size_t antenna = 0; antenna < hints.noise.size(); ++antenna) {
+        known_noise += hints.noise[antenna] * std::pow(scales[antenna] / grid.pilot_amplitude, 2);
+    }
+    if (plain.score() > poor_fit * known_noise / pilots.rx()) {
+        const size_t symbols = pilots.symbols();
+        const float mean = std::accumulate(powers.begin(), powers.end(), 0.f) / symbols;
+        amplitudes.assign(symbols, 1e-3f);
+        for (size_t row = 0; row < powers.size(); ++row)
+            amplitudes[row % symbols] += powers[row] / mean;
+        for (float& amplitude : amplitudes) amplitude = std::sqrt(amplitude);
+        if (with_common.run_with_common(pilots, prior, amplitudes) &&
+            with_common.score() < plain.score()) {
+            best = &with_common;
+        }
+    }
+    blocks = std::min(blocks + 1, blocks_remembered);
+    doppler_squared += (plain.doppler_squared() - doppler_squared) / blocks;
+    return best;
+}
+
+double ChannelEstimator::State::weigh(const Fit& fit, size_t antenna, const Hints& hints,
+                                      cf32* cells, cf32* gains) {
+    const size_t symbols = pilots.symbols(), tx = pilots.tx();
+    const float usual = noise.measure(fit, antenna, {&powers[antenna * symbols], symbols});
+    const float scale = scales[antenna];
+    factors.resize(symbols);
+    received.assign(carriers, 0);
+    for (size_t t = 0; t < symbols; ++t) {
+        factors[t] = fit.common()[t] / std::sqrt(noise.levels()[t]);
+        add_powers(cells + t * carriers, scale / noise.levels()[t] / symbols * scale,
+                   received.data(), carriers);
+    }
+
+    by_carrier.resize(tx * carriers * symbols);
+    explained.assign(carriers, 0);
+    for (size_t row = 0; row < tx * carriers; ++row) {
+        cf32* values = &by_carrier[row * symbols];
+        fit.carrier_gains(antenna * tx + row / carriers, row % carriers, values);
+        multiply(values, factors.data(), 1, values, symbols);
+        explained[row % carriers] += energy(values, symbols) / (tx * symbols);
+    }
+    noise.add_excess(received, explained);
+
+    float* weight = &weights[antenna * carriers];
+    const float error_share = 1 / (tx * std::pow(grid.pilot_amplitude, 2));
+    for (size_t k = 0; k < carriers; ++k) {
+        float error = 0;
+        for (size_t t = 0; t < tx; ++t) error += error_share * fit.carrier_error(t, k);
+        const float damage = hints.damage.empty() ? 0 : hints.damage[antenna * carriers + k];
+        // What a notch took may be missing from the gain too, so the mean power stands in for it.
+        const float lost =
+            damage * std::max(explained[k], damage * powers[antenna * symbols] / usual);
+        weight[k] = 1 / std::sqrt(std::max(noise.factors()[k], 1 + lost) * (1 + error));
+    }
+
+    for (size_t path = 0; path < tx; ++path) {
+        for (size_t t = 0; t < symbols; ++t) {
+            const cf32* source = &by_carrier[path * carriers * symbols + t];
+            cf32* target = gains + (path * symbols + t) * carriers;
+            for (size_t k = 0; k < carriers; ++k) target[k] = weight[k] * source[k * symbols];
+        }
+    }
+    weigh_cells(fit.twist(), antenna, cells);
+    return std::accumulate(explained.begin(), explained.end(), 0.0) / carriers;
+}
+
+void ChannelEstimator::State::weigh_cells(const Twist& twist, size_t antenna, cf32* cells) {
+    const double first_time = -(pilots.symbols() - 1.0) / 2;
+    const double first_slope = twist.per_bin + first_time * twist.per_both;
+    ramp.resize(carriers);
+    ramp_step.resize(carriers);
+    fill_ramp(-first_time * twist.per_symbol - grid.lowest_bin * first_slope, -first_slope, ramp);
+    fill_ramp(-twist.per_symbol - grid.lowest_bin * twist.per_both, -twist.per_both, ramp_step);
+    for (size_t k = 0; k < carriers; ++k) ramp[k] *= weights[antenna * carriers + k];
+    for (const float level : noise.levels()) {
+        multiply(cells, ramp.data(), scales[antenna] / std::sqrt(level), cells, carriers);
+        multiply(ramp.data(), ramp_step.data(), 1, ramp.data(), carriers);
+        cells += carriers;
+    }
+}
+
+ChannelEstimator::ChannelEstimator(const Grid& grid, int64_t rx)
+    : state_(std::make_unique<State>(grid, checked_rx(rx))) {}
+
+ChannelEstimator::~ChannelEstimator() = default;
+
+Measurement ChannelEstimator::estimate(Span<cf32> cells, const Hints& hints, Span<cf32> gains) {
+    State& state = *state_;
+    const Grid& grid = state.grid;
+    const size_t rx = state.pilots.rx(), tx = state.pilots.tx(), period = state.pilots.period();
+    require(!cells.empty() && cells.size() % (rx * period * state.carriers) == 0,
+            "cells must hold a multiple of ", period, " symbols, which is the pilots' period");
+    require_size("gains", gains.size(), tx * cells.size());
+    require(std::abs(hints.delay) <= grid.fft_size, "delay must be within fft_size of 0");
+    if (!hints.noise.empty()) require_size("noise", hints.noise.size(), rx);
+    if (!hints.damage.empty()) require_size("damage", hints.damage.size(), rx * state.carriers);
+
+    state.bank.trim();
+    state.gather(cells);
+    const Fit* fit = state.best_fit(hints);
+    if (!fit) {
+        std::fill(cells.begin(), cells.end(), cf32{});
+        std::fill(gains.begin(), gains.end(), cf32{});
+        std::fill(state.weights.begin(), state.weights.end(), 1.f);
+        return {};
+    }
+    Measurement found;
+    found.heard = true;
+    const size_t size = cells.size() / rx;
+    for (size_t antenna = 0; antenna < rx; ++antenna) {
+        found.snr +=
+            state.weigh(*fit, antenna, hints, &cells[antenna * size], &gains[antenna * tx * size]) /
+            rx;
+    }
+    const double symbol = grid.symbol_samples();
+    found.offset = state.plain.twist().per_symbol / symbol;
+    found.clock_error = state.plain.twist().per_both * grid.fft_size / symbol;
+    found.doppler_squared = state.plain.doppler_squared() / std::pow(two_pi * period * symbol, 2);
+    found.delay = -fit->twist().per_bin * grid.fft_size;
+    found.delay_span = fit->delay_span();
+    return found;
+}
+
+Span<const float> ChannelEstimator::carrier_weights(size_t antenna) const {
+    return {&state_->weights[antenna * state_->carriers], state_->carriers};
+}
+
+}  // namespace hqam::sync

@@ -1,0 +1,213 @@
+#include "sync/fit.h"
+
+#include "sync/loops.h"
+
+namespace hqam::sync {
+namespace {
+
+constexpr int time_taps = 12, frequency_taps = 24;
+// The share of the channel's power that is allowed to move faster than was measured.
+constexpr double doppler_tail = 1e-3;
+// The first look at the echoes comes before the SNR is known.
+constexpr double assumed_snr = 100;
+// Of the strongest. Below it lie the taper's side lobes, which would widen the filters for nothing.
+constexpr double weakest_echo = 1e-4;
+
+size_t profile_size(const Grid& grid) {
+    size_t size = 16;
+    while (2 * size < 3u * grid.combs[0].count) size *= 2;
+    return size;
+}
+
+}  // namespace
+
+Fit::Fit(const Grid& grid, size_t rx, FilterBank& bank)
+    : pilots_(grid, rx),
+      bank_(bank),
+      transform_(profile_size(grid), Fft::Direction::inverse),
+      taper_(grid.combs[0].count) {
+    for (size_t i = 0; i < taper_.size(); ++i) taper_[i] = hann(i, taper_.size());
+}
+
+bool Fit::run(const Pilots& pilots, const Prior& prior) {
+    pilots_ = pilots;
+    common_.assign(pilots.symbols(), 1);
+    if (!smooth(prior)) return false;
+    measure_residuals(0);
+    return true;
+}
+
+bool Fit::run_with_common(const Pilots& pilots, const Prior& prior, Span<const float> amplitudes) {
+    pilots_ = pilots;
+    common_.resize(pilots.symbols());
+    measure_common_phases(pilots_, common_);
+    for (size_t t = 0; t < common_.size(); ++t) {
+        common_[t] *= amplitudes[t];
+        pilots_.scale_symbol(t, 1.f / common_[t]);
+    }
+    if (!smooth({prior.delay, 0})) return false;
+    refine_common();
+    measure_residuals(1.0 * pilots.period() / (pilots.paths() * pilots.comb(0).count));
+    return true;
+}
+
+bool Fit::smooth(const Prior& prior) {
+    twist_ = measure_drift(pilots_);
+    untwist(pilots_, twist_);
+    doppler_squared_ = measure_doppler_squared(pilots_);
+    // One block shows the Doppler only roughly, and a filter that is too wide costs little.
+    const double doppler = std::sqrt(std::max({doppler_squared_, prior.doppler_squared, 0.0}));
+    const double time_cutoff = (1.1 * doppler + 0.2 * std::min(doppler, 1.0) + 0.1) / two_pi;
+    choose_time_filters(time_cutoff, assumed_snr);
+    const double snr = measure_echoes(prior.delay);
+    if (snr == 0) return false;
+
+    // Each filter is designed for the noise that the other one leaves.
+    const Grid& grid = pilots_.grid();
+    const double frequency_cutoff = delay_span_ / 2 * grid.combs[0].spacing / grid.fft_size;
+    choose_time_filters(time_cutoff, snr / std::min(2 * frequency_cutoff + 0.04, 1.0));
+    frequency_filters_.clear();
+    for (const PilotComb& comb : grid.combs) {
+        frequency_filters_.push_back(
+            &bank_.filter({comb.first, comb.spacing, comb.count, grid.carriers, frequency_taps},
+                          frequency_cutoff, 0, snr / time_filters_[0]->noise_gain()));
+    }
+
+    const size_t symbols = pilots_.symbols(), count = taper_.size(), period = pilots_.period();
+    combs_.resize(pilots_.paths() * count * symbols);
+    for (size_t t = 0; t < symbols; ++t) interpolate_symbol(t, &combs_[t], symbols);
+
+    fitted_.assign(symbols * pilots_.row_size(), 0);
+    own_weights_.assign(fitted_.size(), 0);
+    row_.resize(symbols);
+    for (size_t path = 0; path < pilots_.paths(); ++path) {
+        const PilotComb& comb = pilots_.comb(path);
+        for (size_t i = 0; i < count; ++i) {
+            const size_t carrier = comb.first + i * comb.spacing;
+            const size_t phase = (comb.phase + i * comb.advance) % period;
+            const float own = frequency_filters_[path % pilots_.tx()]->weight(carrier, i);
+            carrier_gains(path, carrier, row_.data());
+            size_t place = pilots_.at(phase, path) - pilots_.at(0) + i / period;
+            for (size_t t = phase, input = 0; t < symbols; t += period, ++input) {
+                fitted_[place] = row_[t];
+                own_weights_[place] = own * time_filters_[phase]->weight(t, input);
+                place += period * pilots_.row_size();
+            }
+        }
+    }
+    return true;
+}
+
+void Fit::choose_time_filters(double cutoff, double snr) {
+    const int period = pilots_.period(), symbols = pilots_.symbols();
+    time_filters_.clear();
+    for (int phase = 0; phase < period; ++phase) {
+        time_filters_.push_back(&bank_.filter({phase, period, symbols / period, symbols, time_taps},
+                                              cutoff, doppler_tail, snr));
+    }
+}
+
+/// Writes symbol t's gain on carrier i of each path's comb to combs[(path x count + i) x stride].
+void Fit::interpolate_symbol(size_t t, cf32* combs, size_t stride) {
+    const size_t period = pilots_.period(), count = taper_.size(), size = pilots_.row_size();
+    row_.resize(size);
+    for (size_t phase = 0; phase < period; ++phase) {
+        const Interpolator& filter = *time_filters_[phase];
+        mix_rows(pilots_.at(phase + filter.start(t) * period), period * size, filter.weights(t),
+                 row_.data(), size);
+        for (size_t path = 0; path < pilots_.paths(); ++path) {
+            const cf32* value = &row_[path * pilots_.width()];
+            for (size_t i = pilots_.first(phase, path); i < count; i += period) {
+                combs[(path * count + i) * stride] = *value++;
+            }
+        }
+    }
+}
+
+double Fit::measure_echoes(double expected_delay) {
+    const size_t period = pilots_.period(), symbols = pilots_.symbols(), count = taper_.size();
+    const int64_t size = transform_.size();
+    profile_.assign(size, 0);
+    combs_.resize(pilots_.paths() * count);
+    // The first and last symbols are extrapolated, and their errors would look like echoes.
+    const size_t margin = symbols > 3 * period ? period : (symbols - 1) / 2;
+    size_t looks = 0;
+    for (size_t t = margin; t + margin < symbols; t += period, ++looks) {
+        interpolate_symbol(t, combs_.data(), 1);
+        for (size_t path = 0; path < pilots_.paths(); ++path) {
+            multiply(&combs_[path * count], taper_.data(), 1, transform_.input(), count);
+            add_powers(transform_.run(), 1, profile_.data(), size);
+        }
+    }
+
+    // The floor is rougher the fewer independent looks it is the mean of.
+    const double gain = time_filters_[0]->noise_gain();
+    const double spread = 1 / std::sqrt(pilots_.paths() * (1 + (looks - 1) * std::min(gain, 1.0)));
+    sorted_ = profile_;
+    const double peak = *std::max_element(profile_.begin(), profile_.end());
+    const double floor = std::max(quantile(sorted_, 0.25) / (1 - 0.7 * spread), 1e-7 * peak);
+    if (!(peak > floor * (1 + spread * (7 + 14 * spread)))) return 0;
+    const double threshold =
+        std::max(floor * (1 + spread * (4.5 + 8 * spread)), weakest_echo * peak);
+
+    const Grid& grid = pilots_.grid();
+    const double samples_per_bin = 1.0 * grid.fft_size / grid.combs[0].spacing / size;
+    const int64_t middle = std::lround(expected_delay / samples_per_bin);
+    int64_t earliest = middle + size, latest = middle - size;
+    double signal = 0;
+    for (int64_t bin = middle - size / 2; bin < middle + size / 2; ++bin) {
+        const double power = profile_[wrapped(bin, size)];
+        if (power <= threshold) continue;
+        signal += power - floor;
+        earliest = std::min(earliest, bin), latest = bin;
+    }
+    delay_span_ = (latest - earliest + 1) * samples_per_bin;
+    // With the echoes centred on delay 0, the filters' weights are real.
+    const Twist centring{0, -(earliest + latest) / 2.0 * samples_per_bin / grid.fft_size, 0};
+    untwist(pilots_, centring);
+    twist_ += centring;
+    return signal / (floor * size) * gain;
+}
+
+void Fit::refine_common() {
+    const size_t size = pilots_.row_size();
+    const float least = 1e-3f * energy(fitted_.data(), fitted_.size()) / common_.size() + 1e-30f;
+    for (size_t t = 0; t < common_.size(); ++t) {
+        const cf32* fitted = &fitted_[t * size];
+        const cf32 factor =
+            (correlate(fitted, pilots_.at(t), size) + least) / (energy(fitted, size) + least);
+        if (std::norm(factor) < 1e-8f) continue;
+        common_[t] *= factor;
+        pilots_.scale_symbol(t, 1.f / factor);
+    }
+}
+
+/// A pilot pulls the fit towards itself, by its own weight and by `fitted_share`.
+void Fit::measure_residuals(double fitted_share) {
+    const size_t size = pilots_.row_size();
+    noise_samples_.resize(fitted_.size());
+    score_ = 0;
+    for (size_t t = 0; t < common_.size(); ++t) {
+        const float scale = std::norm(common_[t]), rest = 1 - fitted_share;
+        float sum = 0;
+        for (size_t n = t * size; n < (t + 1) * size; ++n) {
+            const float stretching = 1 / std::max((1 - own_weights_[n]) * rest, 0.05f);
+            noise_samples_[n] = scale * std::norm(pilots_.at(0)[n] - fitted_[n]) * stretching;
+            sum += noise_samples_[n] * stretching;
+        }
+        score_ += sum / fitted_.size();
+    }
+}
+
+void Fit::carrier_gains(size_t path, size_t carrier, cf32* gains) const {
+    const Interpolator& filter = *frequency_filters_[path % pilots_.tx()];
+    const size_t symbols = pilots_.symbols();
+    mix_rows(&combs_[(path * taper_.size() + filter.start(carrier)) * symbols], symbols,
+             filter.weights(carrier), gains, symbols);
+}
+
+float Fit::carrier_error(size_t path, size_t carrier) const {
+    return frequency_filters_[path % pilots_.tx()]->error(carrier) * time_filters_[0]->noise_gain();
+}
+
+}  // namespace hqam::sync

@@ -1,0 +1,76 @@
+// A smooth channel through a block's pilots, and what it leaves of them.
+#pragma once
+
+#include "hqam/sync/fft.h"
+#include "sync/pilots.h"
+#include "sync/wiener.h"
+
+namespace hqam::sync {
+
+/// The channel is common(t) x smooth(t, carrier), once the twist has been taken out of the cells.
+class Fit {
+public:
+    Fit(const Grid& grid, size_t rx, FilterBank& bank);
+
+    struct Prior {
+        /// As in Hints.
+        double delay;
+        /// The filters allow for at least this, in the unit of `measure_doppler_squared`.
+        double doppler_squared;
+    };
+
+    /// The common factor is 1. Returns false if no pilot stands out from the noise.
+    bool run(const Pilots& pilots, const Prior& prior);
+
+    /// The common factor follows each symbol's phase, and these amplitudes.
+    bool run_with_common(const Pilots& pilots, const Prior& prior, Span<const float> amplitudes);
+
+    /// The mean square error with which the other pilots predict a pilot. Lower is better.
+    double score() const { return score_; }
+
+    const Pilots& pilots() const { return pilots_; }
+    const Twist& twist() const { return twist_; }
+    double doppler_squared() const { return doppler_squared_; }
+    double delay_span() const { return delay_span_; }
+    Span<const cf32> common() const { return common_; }
+
+    /// One sample of the noise's power for each pilot, laid out like the pilots.
+    const float* noise_samples(size_t t, size_t path) const {
+        return &noise_samples_[t * pilots_.row_size() + path * pilots_.width()];
+    }
+
+    /// The smooth part on one carrier, for every symbol.
+    void carrier_gains(size_t path, size_t carrier, cf32* gains) const;
+
+    /// The error of those gains, over the noise of a pilot.
+    float carrier_error(size_t path, size_t carrier) const;
+
+private:
+    bool smooth(const Prior& prior);
+    void choose_time_filters(double cutoff, double snr);
+    void interpolate_symbol(size_t t, cf32* combs, size_t stride);
+    /// Returns the SNR of a pilot, or 0 if there is no echo.
+    double measure_echoes(double expected_delay);
+    void refine_common();
+    void measure_residuals(double fitted_share);
+
+    Pilots pilots_;
+    FilterBank& bank_;
+    Fft transform_;
+    std::vector<cf32> taper_;
+
+    Twist twist_;
+    double doppler_squared_ = 0, delay_span_ = 0, score_ = 0;
+    /// One for each symbol of the period, and one for each transmit antenna.
+    std::vector<const Interpolator*> time_filters_, frequency_filters_;
+    std::vector<cf32> common_;
+    /// Interpolated in time: (paths, the comb's carriers, symbols).
+    std::vector<cf32> combs_;
+    /// Laid out like the pilots: the smooth part there, and each pilot's own weight in that.
+    std::vector<cf32> fitted_;
+    std::vector<float> own_weights_, noise_samples_;
+    std::vector<cf32> row_;
+    std::vector<float> profile_, sorted_;
+};
+
+}  // namespace hqam::sync

@@ -1,0 +1,186 @@
+#include "sync/loops.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sync/loops.cc"
+#include <hwy/foreach_target.h>
+
+#include "core/vectors-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace hqam::HWY_NAMESPACE {
+
+HWY_INLINE float lane_sum(Floats values) { return hn::GetLane(hn::SumOfLanes(floats, values)); }
+
+HWY_INLINE Floats load_floats(const float* source, size_t count) {
+    float spare[lanes];
+    return hn::LoadU(floats, padded(source, count, spare));
+}
+
+void multiply_all(const cf32* a, const cf32* b, cf32 scale, cf32* out, size_t size) {
+    const Complex factor{all(scale.real()), all(scale.imag())};
+    for_each_vector(size, [&](size_t first, size_t count) HWY_ATTR {
+        const Complex product =
+            add_product(complex_zeros(), load(a + first, count), load(b + first, count));
+        store(add_product(complex_zeros(), product, factor), out + first, count);
+    });
+}
+
+cf32 correlate_all(const cf32* a, const cf32* b, size_t size) {
+    Complex sum = complex_zeros();
+    for_each_vector(size, [&](size_t first, size_t count) HWY_ATTR {
+        sum = add_matched(sum, load(a + first, count), load(b + first, count));
+    });
+    return {lane_sum(sum.re), lane_sum(sum.im)};
+}
+
+float energy_of(const cf32* a, size_t size) {
+    Floats sum = zeros(), other = zeros();
+    for_each_vector(2 * size, [&](size_t first, size_t count) HWY_ATTR {
+        const Floats value = load_floats(as_floats(a) + first, count);
+        sum = std::exchange(other, hn::MulAdd(value, value, sum));
+    });
+    return lane_sum(sum + other);
+}
+
+cf32 total_of(const cf32* a, size_t size) {
+    Complex sum = complex_zeros();
+    for_each_vector(size, [&](size_t first, size_t count) HWY_ATTR {
+        const Complex value = load(a + first, count);
+        sum = {sum.re + value.re, sum.im + value.im};
+    });
+    return {lane_sum(sum.re), lane_sum(sum.im)};
+}
+
+void add_all_powers(const cf32* a, float scale, float* sums, size_t size) {
+    for_each_vector(size, [&](size_t first, size_t count) HWY_ATTR {
+        const Floats power = add_norm(zeros(), load(a + first, count));
+        store_floats(hn::MulAdd(power, all(scale), load_floats(sums + first, count)), sums + first,
+                     count);
+    });
+}
+
+void copy_all_usable(const cf32* a, float limit, cf32* out, size_t size) {
+    for_each_vector(size, [&](size_t first, size_t count) HWY_ATTR {
+        const Complex value = load(a + first, count);
+        store(keep(add_norm(zeros(), value) <= all(limit * limit), value), out + first, count);
+    });
+}
+
+void energies_by_stretch(const cf32* a, float* out, size_t count) {
+    for (size_t k = 0; k < count; ++k, a += sync::stretch) {
+        Floats sum = zeros();
+        for (size_t first = 0; first < 2 * sync::stretch; first += lanes) {
+            const Floats value = hn::LoadU(floats, as_floats(a) + first);
+            sum = hn::MulAdd(value, value, sum);
+        }
+        out[k] = lane_sum(sum);
+    }
+}
+
+void products_by_stretch(const cf32* a, const cf32* b, cf32* out, size_t count) {
+    for (size_t k = 0; k < count; ++k, a += sync::stretch, b += sync::stretch) {
+        Complex sum = complex_zeros();
+        for (size_t first = 0; first < sync::stretch; first += lanes) {
+            sum = add_matched(sum, load(a + first, lanes), load(b + first, lanes));
+        }
+        out[k] = {lane_sum(sum.re), lane_sum(sum.im)};
+    }
+}
+
+/// Several vectors at once, so that the sums do not wait for each other.
+template <size_t Vectors>
+HWY_INLINE void mix_vectors(const float* rows, size_t stride, Span<const float> weights,
+                            float* out) {
+    Floats sums[Vectors];
+    for (Floats& sum : sums) sum = zeros();
+    for (const float weight : weights) {
+        for (size_t v = 0; v < Vectors; ++v) {
+            sums[v] =
+                hn::MulAdd(hn::LoadU(floats, rows + v * lanes), hn::Set(floats, weight), sums[v]);
+        }
+        rows += stride;
+    }
+    for (size_t v = 0; v < Vectors; ++v) hn::StoreU(sums[v], floats, out + v * lanes);
+}
+
+/// The last piece overlaps the one before it, which spares a short vector.
+template <size_t Vectors>
+HWY_INLINE bool mix_in_pieces(const float* rows, size_t stride, Span<const float> weights,
+                              float* out, size_t width) {
+    constexpr size_t piece = Vectors * lanes;
+    if (width < piece) return false;
+    for (size_t next = 0; next < width; next += piece) {
+        const size_t first = std::min(next, width - piece);
+        mix_vectors<Vectors>(rows + first, stride, weights, out + first);
+    }
+    return true;
+}
+
+void mix_all_rows(const float* rows, size_t stride, Span<const float> weights, float* out,
+                  size_t width) {
+    if (mix_in_pieces<8>(rows, stride, weights, out, width) ||
+        mix_in_pieces<2>(rows, stride, weights, out, width) ||
+        mix_in_pieces<1>(rows, stride, weights, out, width)) {
+        return;
+    }
+    std::fill_n(out, width, 0.f);
+    for (size_t j = 0; j < weights.size(); ++j) {
+        for (size_t n = 0; n < width; ++n) out[n] += weights[j] * rows[j * stride + n];
+    }
+}
+
+}  // namespace hqam::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace hqam {
+
+HWY_EXPORT(multiply_all);
+HWY_EXPORT(correlate_all);
+HWY_EXPORT(energy_of);
+HWY_EXPORT(total_of);
+HWY_EXPORT(add_all_powers);
+HWY_EXPORT(copy_all_usable);
+HWY_EXPORT(energies_by_stretch);
+HWY_EXPORT(products_by_stretch);
+HWY_EXPORT(mix_all_rows);
+
+void sync::multiply(const cf32* a, const cf32* b, cf32 scale, cf32* out, size_t count) {
+    HWY_DYNAMIC_DISPATCH(multiply_all)(a, b, scale, out, count);
+}
+
+cf32 sync::correlate(const cf32* a, const cf32* b, size_t count) {
+    return HWY_DYNAMIC_DISPATCH(correlate_all)(a, b, count);
+}
+
+float sync::energy(const cf32* a, size_t count) {
+    return HWY_DYNAMIC_DISPATCH(energy_of)(a, count);
+}
+
+cf32 sync::total(const cf32* a, size_t count) { return HWY_DYNAMIC_DISPATCH(total_of)(a, count); }
+
+void sync::add_powers(const cf32* a, float scale, float* sums, size_t count) {
+    HWY_DYNAMIC_DISPATCH(add_all_powers)(a, scale, sums, count);
+}
+
+void sync::copy_usable(const cf32* a, float limit, cf32* out, size_t count) {
+    HWY_DYNAMIC_DISPATCH(copy_all_usable)(a, limit, out, count);
+}
+
+void sync::stretch_energies(const cf32* a, float* out, size_t count) {
+    HWY_DYNAMIC_DISPATCH(energies_by_stretch)(a, out, count);
+}
+
+void sync::stretch_products(const cf32* a, const cf32* b, cf32* out, size_t count) {
+    HWY_DYNAMIC_DISPATCH(products_by_stretch)(a, b, out, count);
+}
+
+void sync::mix_rows(const cf32* rows, size_t stride, Span<const float> weights, cf32* out,
+                    size_t width) {
+    HWY_DYNAMIC_DISPATCH(mix_all_rows)
+    (reinterpret_cast<const float*>(rows), 2 * stride, weights, reinterpret_cast<float*>(out),
+     2 * width);
+}
+
+}  // namespace hqam
+#endif

@@ -1,0 +1,68 @@
+// The inner loops of the front end. An output may be one of the inputs, except in `mix_rows`.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "hqam/core/types.h"
+
+namespace hqam::sync {
+
+inline constexpr double two_pi = 2 * M_PI;
+
+/// The samples that `stretch_energies` and `stretch_products` sum at a time.
+inline constexpr size_t stretch = 16;
+
+/// out = scale a b
+void multiply(const cf32* a, const cf32* b, cf32 scale, cf32* out, size_t count);
+
+/// The sum of conj(a) b.
+cf32 correlate(const cf32* a, const cf32* b, size_t count);
+
+/// The sum of |a|^2.
+float energy(const cf32* a, size_t count);
+
+cf32 total(const cf32* a, size_t count);
+
+/// sums += scale |a|^2
+void add_powers(const cf32* a, float scale, float* sums, size_t count);
+
+/// out = a, or 0 where that is not finite or is above `limit` in size.
+void copy_usable(const cf32* a, float limit, cf32* out, size_t count);
+
+/// For each of `count` stretches, the sum of |a|^2.
+void stretch_energies(const cf32* a, float* out, size_t count);
+
+/// For each of `count` stretches, the sum of conj(a) b.
+void stretch_products(const cf32* a, const cf32* b, cf32* out, size_t count);
+
+/// out[n] = the sum over j of weights[j] rows[j stride + n], for n below `width`.
+void mix_rows(const cf32* rows, size_t stride, Span<const float> weights, cf32* out, size_t width);
+
+/// exp(2 pi j turns)
+inline cf64 phasor(double turns) { return std::polar(1.0, two_pi * (turns - std::floor(turns))); }
+
+/// out[n] = exp(2 pi j (first + n step))
+inline void fill_ramp(double first, double step, Span<cf32> out) {
+    const cf64 turn = phasor(step);
+    cf64 value = phasor(first);
+    for (cf32& item : out) item = cf32(value), value *= turn;
+}
+
+/// Hann's window, which is not quite 0 at its ends.
+inline float hann(size_t index, size_t size) {
+    return std::pow(std::sin(M_PI * (index + 0.5) / size), 2);
+}
+
+/// The value that `share` of the others lie below. It reorders them.
+inline float quantile(std::vector<float>& values, double share) {
+    const auto place = values.begin() + static_cast<size_t>(share * values.size());
+    std::nth_element(values.begin(), place, values.end());
+    return *place;
+}
+
+/// `index` modulo `size`, never negative.
+inline int64_t wrapped(int64_t index, int64_t size) { return (index % size + size) % size; }
+
+}  // namespace hqam::sync
