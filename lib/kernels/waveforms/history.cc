@@ -1,0 +1,46 @@
+#include "waveforms/history.h"
+
+#include "hqam/core/checks.h"
+#include "hqam/waveforms/frame.h"
+
+namespace hqam::waveforms {
+
+History::History(size_t rx) : samples_(rx, std::vector<cf32>(zeros_before)), pointers_(rx) {
+    for (size_t antenna = 0; antenna < rx; ++antenna) cleaners_.emplace_back(fft_size);
+}
+
+size_t History::push(InputStreams samples, size_t count) {
+    require_size("samples", samples.size(), rx());
+    const size_t hop = cleaners_[0].hop();
+    count = std::min<size_t>(count, hop - seen_ % hop);
+    for (size_t antenna = 0; antenna < rx(); ++antenna) {
+        cleaners_[antenna].push({samples[antenna], count}, samples_[antenna]);
+    }
+    seen_ += count;
+    return count;
+}
+
+void History::finish() {
+    for (size_t antenna = 0; antenna < rx(); ++antenna)
+        cleaners_[antenna].finish(samples_[antenna]);
+}
+
+void History::extend_to(int64_t position) {
+    if (position <= end()) return;
+    for (auto& samples : samples_) samples.resize(position - first_);
+}
+
+void History::forget_before(int64_t position) {
+    // Moving the rest is paid for once at least twice as much can go.
+    const int64_t spent = std::min(position, end()) - first_;
+    if (spent < 2 * (end() - position)) return;
+    for (auto& samples : samples_) samples.erase(samples.begin(), samples.begin() + spent);
+    first_ += spent;
+}
+
+InputStreams History::at(int64_t position) {
+    for (size_t antenna = 0; antenna < rx(); ++antenna) pointers_[antenna] = at(antenna, position);
+    return pointers_;
+}
+
+}  // namespace hqam::waveforms
