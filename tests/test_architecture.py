@@ -33,7 +33,8 @@ def imported_parts(path):
 
 
 def folders(parent):
-    return {path.name for path in parent.iterdir() if path.is_dir()} - {"__pycache__"}
+    """Those with files of their own: a moved subject leaves its caches behind."""
+    return {path.parent.name for path in parent.glob("*/*") if path.is_file()} - {"__pycache__"}
 
 
 def test_a_package_imports_only_from_the_rows_above_it():

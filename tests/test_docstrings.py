@@ -13,6 +13,7 @@ import gr_hqam as hq
 # Only what is defined in these packages and modules is checked.
 CHECKED = (
     "blocks.adapters",
+    "blocks.air",
     "blocks.multiplex",
     "blocks.ofdm",
     "blocks.ready_made",
@@ -37,6 +38,9 @@ CHECKED = (
     "simulation",
     "studies",
     "theory",
+    "sync",
+    "waveforms.patterns",
+    "waveforms.stream",
 )
 # The manual sends users to these, though no package's `__all__` has them.
 OUTSIDE_ALL = (

@@ -93,6 +93,7 @@ _SUBPACKAGES = (
     "relay",
     "simulation",
     "studies",
+    "sync",
     "theory",
     "waveforms",
 )

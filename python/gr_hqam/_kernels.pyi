@@ -186,3 +186,122 @@ def joint_llrs(
     method: str,
     /,
 ) -> Llrs: ...
+
+class PilotComb:
+    def __init__(
+        self, first: int, spacing: int, count: int, period: int, phase: int, advance: int, /
+    ) -> None: ...
+
+class Grid:
+    def __init__(
+        self,
+        fft_size: int,
+        prefix: int,
+        lowest_bin: int,
+        carriers: int,
+        combs: list[PilotComb],
+        pilot_amplitude: float,
+        /,
+    ) -> None: ...
+    def check(self) -> None: ...
+
+class Measurement:
+    heard: bool
+    snr: float
+    offset: float
+    clock_error: float
+    doppler_squared: float
+    delay: float
+    delay_span: float
+
+class Repeat:
+    position: int
+    offset: float
+    correlation: float
+
+def clean(samples: Samples, fft_size: int, notches: bool, /) -> Samples: ...
+def find_repeats(
+    samples: Samples, lag: int, distance: int, threshold: float, /
+) -> list[Repeat]: ...
+def prefix_offset(samples: Samples, fft_size: int, prefix: int, guess: float, /) -> float: ...
+def read_symbols(
+    samples: Samples,
+    fft_size: int,
+    first: int,
+    step: int,
+    symbols: int,
+    lowest_bin: int,
+    carriers: int,
+    offset: float,
+    mirrored: bool,
+    /,
+) -> Samples: ...
+def estimate_channel(
+    grid: Grid, cells: Samples, delay: float, /
+) -> tuple[Samples, Samples, Measurement]: ...
+
+class FrameFormat:
+    content: int
+    tx: int
+    prefix: int
+    symbols: int
+    items: int
+    samples: int
+    def __init__(self, content: int, tx: int, prefix: int, symbols: int, /) -> None: ...
+
+def pilot_period(tx: int, prefix: int, /) -> int: ...
+
+class FrameWriter:
+    def __init__(self, format: FrameFormat, level: float, /) -> None: ...
+    def write(self, number: int, items: Samples, /) -> Samples: ...
+
+class FrameFacts:
+    format: FrameFormat
+    number: int
+    start: float
+    announced: bool
+    mirrored: bool
+    offset: float
+    snr: float
+    clipped: float
+    measurement: Measurement
+
+class FrameReader:
+    other_frames: int
+    other_format: FrameFormat
+    cleaned_until: int
+    searched_until: int
+    def __init__(self, rx: int, content: int, /) -> None: ...
+    def read_from(
+        self, samples: Samples, first: int, /
+    ) -> tuple[int, tuple[FrameFacts, Samples, Samples] | None]: ...
+    def finish(self) -> None: ...
+    def take_preambles(self) -> list[Repeat]: ...
+    def keep_from(self, position: int, /) -> None: ...
+    def cleaned(self, first: int, count: int, /) -> Samples: ...
+
+class LinkStatus:
+    frames_found: int
+    frames_lost: int
+    snr: float
+    offset: float
+    clock_error: float
+    doppler: float
+    mirrored: bool
+    problem: str
+
+class Deframer:
+    def __init__(self, tx: int, rx: int, align: int, /) -> None: ...
+    def feed_from(self, samples: Samples, first: int, /) -> int: ...
+    def finish(self) -> None: ...
+    def ready(self) -> int: ...
+    def take(self, room: int, /) -> tuple[Samples, int | None]: ...
+    def status(self) -> LinkStatus: ...
+
+def test_pattern(seed: int, layer: int, position: int, packed: bool, count: int, /) -> Bytes: ...
+
+class ModemCells:
+    def __init__(self, format: FrameFormat, /) -> None: ...
+    def place(self, header: Samples, points: Samples, ssd: bool, /) -> Samples: ...
+    def pick_header(self, values: Samples, /) -> Samples: ...
+    def pick_points(self, values: Samples, ssd: bool, count: int, /) -> Samples: ...

@@ -12,8 +12,10 @@
 #include "gnuradio/hqam/coding.h"
 #include "gnuradio/hqam/counting.h"
 #include "gnuradio/hqam/detection.h"
+#include "gnuradio/hqam/framing.h"
 #include "gnuradio/hqam/mapping.h"
 #include "gnuradio/hqam/nary.h"
+#include "gnuradio/hqam/pattern.h"
 #include "gnuradio/hqam/ssd.h"
 #include "python_block.h"
 
@@ -50,7 +52,8 @@ std::vector<std::pair<gr::block_sptr, int>> sources_of(const gr::block_sptr& blo
 
 // Joins a hierarchical block's own message port to the namesake on a block inside it. With
 // msg_connect(self, ...) it would own itself, and never be freed, nor its blocks' buffers.
-void join_message_port(gr::hier_block2& outer, const std::string& port, const gr::basic_block_sptr& inner) {
+void join_message_port(gr::hier_block2& outer, const std::string& port,
+                       const gr::basic_block_sptr& inner) {
     const gr::basic_block_sptr unowned(gr::basic_block_sptr(), &outer);
     if (outer.message_port_is_hier_in(pmt::intern(port))) {
         outer.msg_connect(unowned, port, inner, port);
@@ -124,4 +127,21 @@ PYBIND11_MODULE(_blocks, module) {
         .def(
             "ber", [](ber_counter& block) { return block.meter().ber(); }, Unlocked())
         .def("reset", &ber_counter::reset, Unlocked());
+
+    bind_block<ofdm_framer, gr::block, const hqam::waveforms::FrameFormat&, double>(module,
+                                                                                    "ofdm_framer");
+    bind_block<ofdm_deframer, gr::block, int64_t, int64_t, int64_t, double>(module, "ofdm_deframer")
+        .def("link_status", &ofdm_deframer::status, Unlocked());
+    bind_block<pattern_source, gr::sync_block, uint64_t, uint64_t, bool>(module, "pattern_source");
+    bind_block<pattern_counter, gr::sync_block, uint64_t, uint64_t, bool, double>(module,
+                                                                                  "pattern_counter")
+        .def(
+            "errors", [](pattern_counter& block) { return block.counts().errors; }, Unlocked())
+        .def(
+            "bits", [](pattern_counter& block) { return block.counts().bits; }, Unlocked())
+        .def(
+            "slips", [](pattern_counter& block) { return block.counts().slips; }, Unlocked())
+        .def(
+            "locked", [](pattern_counter& block) { return block.counts().locked; }, Unlocked())
+        .def("reset", &pattern_counter::reset, Unlocked());
 }

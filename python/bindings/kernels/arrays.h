@@ -61,5 +61,7 @@ void bind_channel(py::module_& module);
 void bind_detection(py::module_& module);
 void bind_coding(py::module_& module);
 void bind_relay(py::module_& module);
+void bind_sync(py::module_& module);
+void bind_waveforms(py::module_& module);
 
 }  // namespace hqam::bindings

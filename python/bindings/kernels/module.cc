@@ -15,4 +15,6 @@ PYBIND11_MODULE(_kernels, module) {
     bind_detection(module);
     bind_coding(module);
     bind_relay(module);
+    bind_sync(module);
+    bind_waveforms(module);
 }

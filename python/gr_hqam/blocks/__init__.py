@@ -12,6 +12,7 @@ except ImportError as error:
     ) from error
 
 from gr_hqam.blocks.adapters import float_to_weight, stream_to_pdus
+from gr_hqam.blocks.air import ofdm_deframer, ofdm_framer, pattern_counter, pattern_source
 from gr_hqam.blocks.modem import modem_receiver, modem_transmitter
 from gr_hqam.blocks.multiplex import class_counter, multiplex_demapper, multiplex_mapper
 from gr_hqam.blocks.ofdm import ofdm_mapper, ofdm_receiver
@@ -73,8 +74,12 @@ __all__ = [
     "multiplex_mapper",
     "nary_detector",
     "nary_encoder",
+    "ofdm_deframer",
+    "ofdm_framer",
     "ofdm_mapper",
     "ofdm_receiver",
+    "pattern_counter",
+    "pattern_source",
     "receiver",
     "relay_combiner",
     "relay_controller",
