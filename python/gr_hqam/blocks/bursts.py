@@ -24,7 +24,7 @@ def next_burst(modulator: Modulator) -> Samples:
     return np.pad(frames, ((0, 0), (PADDING, PADDING))) if frames.size else frames
 
 
-class BurstWriter:
+class BurstTagger:
     """Fills a source block's buffers with whole bursts, each with its length tag.
 
     With a `clock`, each also gets a start time, so that two channels start on the same sample.
@@ -32,16 +32,19 @@ class BurstWriter:
     """
 
     def __init__(
-        self, modulator: Modulator, sample_rate: float, clock: Callable[[], float] | None = None
+        self,
+        next_burst: Callable[[], Samples],
+        sample_rate: float,
+        clock: Callable[[], float] | None = None,
     ) -> None:
-        self._modulator, self._rate, self._clock = modulator, sample_rate, clock
-        self._held: Samples = np.empty((modulator.mode.tx, 0), np.complex64)
+        self._next_burst, self._rate, self._clock = next_burst, sample_rate, clock
+        self._held: Samples = np.empty((0, 0), np.complex64)
         self.busy_until = 0.0
         """On the radio's clock."""
 
     def write(self, block: Any, outputs: list[Samples]) -> int:
         if not self._held.size:
-            self._held = next_burst(self._modulator)
+            self._held = self._next_burst()
             for key, value in self._tags(self._held.shape[1]).items():
                 for port in range(len(outputs)):
                     block.add_item_tag(port, block.nitems_written(port), pmt.intern(key), value)
@@ -66,6 +69,23 @@ class BurstWriter:
         return tags
 
 
+class BurstWriter(BurstTagger):
+    """A `BurstTagger` for the modem's frames."""
+
+    def __init__(
+        self, modulator: Modulator, sample_rate: float, clock: Callable[[], float] | None = None
+    ) -> None:
+        super().__init__(lambda: next_burst(modulator), sample_rate, clock)
+
+
+def stream_breaks(block: Any, count: int) -> list[int]:
+    """The places in the next `count` input items before which a radio lost samples."""
+    # gr-uhd stamps the first sample, and the first after each overflow.
+    first = block.nitems_read(0)
+    tags = block.get_tags_in_range(0, first, first + count, pmt.intern("rx_time"))
+    return sorted({tag.offset - first for tag in tags if tag.offset})
+
+
 class StreamReader:
     """Feeds a sink block's buffers to the demodulator, which starts afresh after an overflow."""
 
@@ -74,10 +94,7 @@ class StreamReader:
         self.overflows = 0
 
     def read(self, block: Any, samples: Samples) -> list[HeardFrame]:
-        # gr-uhd stamps the first sample, and the first after each overflow.
-        first = block.nitems_read(0)
-        tags = block.get_tags_in_range(0, first, first + samples.shape[1], pmt.intern("rx_time"))
-        breaks = sorted({tag.offset - first for tag in tags if tag.offset})
+        breaks = stream_breaks(block, samples.shape[1])
         self.overflows += len(breaks)
         parts = enumerate(np.split(samples, breaks, axis=1))
         return [

@@ -6,13 +6,9 @@ import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
-from typing import Any
 
 import numpy as np
 
-from gr_hqam.blocks.bursts import StreamReader
-from gr_hqam.blocks.ready_made import connect_ports
-from gr_hqam.blocks.running import Flowgraph, enlarge_buffers
 from gr_hqam.core.arguments import Samples, as_int_at_least
 from gr_hqam.core.files import check_outputs
 from gr_hqam.core.notices import warn_unused
@@ -20,11 +16,12 @@ from gr_hqam.core.results import FORMAT, Document
 from gr_hqam.core.runtime import keep_freed_memory, one_blas_thread
 from gr_hqam.mapping.constellation import LAYERS
 from gr_hqam.modem.transmit import deadline_after
-from gr_hqam.radio.devices import Tuning, is_radio, open_radio
+from gr_hqam.radio.devices import Tuning, is_radio
 from gr_hqam.radio.endpoints import Endpoint, file_names, input_files
 from gr_hqam.radio.recordings import Recording, diagnose, open_recording, resampling_ratio
 from gr_hqam.radio.resampling import resample
 from gr_hqam.radio.sinks import FileInbox, open_inbox
+from gr_hqam.radio.streaming import RadioStatus, listen
 from gr_hqam.waveforms.modem.demodulator import CHUNK, Demodulator, HeardFrame
 from gr_hqam.waveforms.modem.inbox import Inbox
 from gr_hqam.waveforms.modem.mode import FFT_SIZE
@@ -75,7 +72,7 @@ def receive(
     check_outputs(file_names(layers), inputs)
     rx = recording.channels if recording else 1 if channels is None else channels
     threads = ThreadPoolExecutor(2)
-    reader = StreamReader(Demodulator(rx, tuple(layers) or LAYERS, iterations, executor=threads))
+    demodulator = Demodulator(rx, tuple(layers) or LAYERS, iterations, executor=threads)
     keep_freed_memory()
 
     with threads, one_blas_thread(), suppress(_NothingFound), ExitStack() as stack:
@@ -85,11 +82,11 @@ def receive(
         has_file = any(isinstance(inbox, FileInbox) for inbox in inboxes.values())
         if max_size != DEFAULT_MAX_SIZE and not has_file:
             warn_unused("no layer goes to a file", max_size=max_size)
-        listener = _Listener(reader, account, progress)
+        listener = _Listener(demodulator, account, progress)
         if recording:
             listener.hear_recording(recording, tuning.rate, file_rate, deadline)
         else:
-            listener.hear_radio(str(source), tuning, rx, deadline)
+            listener.hear_radio(str(source), tuning, rx, duration)
         if account.mode is None:
             raise _NothingFound
         for layer, inbox in account.inboxes.items():
@@ -118,18 +115,18 @@ def _count_frames(samples: Samples) -> int:
 class _Listener:
     def __init__(
         self,
-        reader: StreamReader,
+        demodulator: Demodulator,
         account: LayerStatistics,
         progress: Callable[[Document], None] | None,
     ) -> None:
-        self._reader, self._account, self._progress = reader, account, progress
-        self._granted: dict[str, Any] = {}
+        self._demodulator, self._account, self._progress = demodulator, account, progress
+        self._radio = RadioStatus()
 
     def hear_recording(
         self, recording: Recording, rate: float | None, file_rate: float | None, deadline: float
     ) -> None:
         ratio = resampling_ratio(recording, rate, file_rate)
-        self._granted = {"rate": rate or recording.sample_rate, "freq": recording.frequency}
+        self._radio.settings = {"rate": rate or recording.sample_rate, "freq": recording.frequency}
         chunks = itertools.takewhile(
             lambda _: not recording.is_live or time.monotonic() < deadline, recording.chunks(CHUNK)
         )
@@ -138,51 +135,41 @@ class _Listener:
                 chunks,
                 recording.channels,
                 ratio,
-                lambda samples: self._add(self._reader.demodulator.feed(samples)),
+                lambda samples: self._add(self._demodulator.feed(samples)),
             )
         self._flush(recording.channels)
 
-    def hear_radio(self, name: str, tuning: Tuning, channels: int, deadline: float) -> None:
-        radio = open_radio(name, tuning, channels, transmit=False)
-        self._granted = {"rate": radio.rate, "freq": radio.freq, "gain": radio.gain}
-
-        def work(block: Any, inputs: list[Samples]) -> int:
-            self._add(self._reader.read(block, np.array(inputs)))
-            return len(inputs[0])
+    def hear_radio(self, name: str, tuning: Tuning, channels: int, duration: float | None) -> None:
+        def take(samples: Samples, last: bool) -> None:
+            self._add(self._demodulator.feed(samples, last=last))
 
         def is_done() -> bool:
             inboxes = self._account.inboxes.values()
-            return time.monotonic() > deadline or all(
-                isinstance(inbox, FileInbox) and inbox.has_ended for inbox in inboxes
-            )
+            return all(isinstance(inbox, FileInbox) and inbox.has_ended for inbox in inboxes)
 
-        graph = Flowgraph("hqam rx")
-        enlarge_buffers(radio.block, channels, 1 << 22)  # Rides out a batch that needs iterations.
-        connect_ports(graph, radio.block, graph.stage(channels, 0, work), channels)
-        with suppress(KeyboardInterrupt):
-            graph.run_to_end(is_done)
-        self._flush(channels)
+        listen(name, tuning, channels, take, self._radio, duration, is_done)
 
     def report(self) -> Document:
-        account, demodulator = self._account, self._reader.demodulator
+        account, demodulator = self._account, self._demodulator
         layers = {layer: inbox.report() for layer, inbox in account.inboxes.items()}
         whole = all(layer["complete"] for layer in layers.values())
         return {
             "format": FORMAT,
             "command": "rx",
-            "config": (dataclasses.asdict(account.mode) if account.mode else {}) | self._granted,
+            "config": (dataclasses.asdict(account.mode) if account.mode else {})
+            | self._radio.settings,
             "status": "nothing" if not account.frames else "complete" if whole else "partial",
             "samples": demodulator.samples_seen,
             "frames": account.frames,
             "bad_headers": demodulator.bad_headers,
             "later_version_frames": demodulator.later_versions,
-            "overflows": self._reader.overflows,
-            **account.means(self._granted["rate"]),
+            "overflows": self._radio.overflows,
+            **account.means(self._radio.settings["rate"]),
             "layers": layers,
         }
 
     def _flush(self, channels: int) -> None:
-        self._add(self._reader.demodulator.feed(np.empty((channels, 0)), last=True))
+        self._add(self._demodulator.feed(np.empty((channels, 0)), last=True))
 
     def _add(self, frames: list[HeardFrame]) -> None:
         for frame in frames:

@@ -5,21 +5,19 @@ import math
 import time
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
-from typing import Any
 
 import numpy as np
 
-from gr_hqam.blocks.bursts import FRAMES_PER_BURST, PADDING, BurstWriter
-from gr_hqam.blocks.ready_made import connect_ports
-from gr_hqam.blocks.running import WORK_DONE, Flowgraph, enlarge_buffers
+from gr_hqam.blocks.bursts import FRAMES_PER_BURST, PADDING
 from gr_hqam.core.arguments import Samples, as_float
 from gr_hqam.core.files import check_outputs
 from gr_hqam.core.notices import warn_unused
 from gr_hqam.core.results import FORMAT, Document
-from gr_hqam.radio.devices import DEFAULT_RATE, Tuning, is_radio, open_radio
+from gr_hqam.radio.devices import DEFAULT_RATE, Tuning, is_radio
 from gr_hqam.radio.endpoints import Endpoint, input_files
 from gr_hqam.radio.recorder import Recorder, recording_files, recording_to
 from gr_hqam.radio.sources import open_source
+from gr_hqam.radio.streaming import RadioStatus, play
 from gr_hqam.waveforms.modem.mode import VERSION, Mode
 from gr_hqam.waveforms.modem.modulator import DEFAULT_LEVEL, Modulator
 
@@ -57,7 +55,13 @@ def transmit(
         is_live = any(source.size is None for source in sources.values())
         normal_end = (KeyboardInterrupt,) if is_live else ()
         if is_radio(to):
-            granted = _to_radio(modulator, str(to), tuning, deadline, normal_end)
+            status = RadioStatus()
+
+            def next_samples() -> Samples | None:
+                return None if modulator.finished else modulator.next_frames(FRAMES_PER_BURST)
+
+            play(str(to), tuning, mode.tx, next_samples, status, duration, is_live)
+            granted = status.settings
         else:
             granted = {"rate": tuning.rate or DEFAULT_RATE, "freq": tuning.freq}
             description = f"gr-hqam layered OFDM, waveform version {VERSION}"
@@ -103,35 +107,3 @@ def _to_recording(modulator: Modulator, recorder: Recorder, deadline: float) -> 
         if not samples.size:
             time.sleep(_POLL_SECONDS)
     recorder.write(silence)
-
-
-def _to_radio(
-    modulator: Modulator,
-    name: str,
-    tuning: Tuning,
-    deadline: float,
-    normal_end: tuple[type[BaseException], ...],
-) -> dict[str, Any]:
-    channels = modulator.mode.tx
-    radio = open_radio(name, tuning, channels, transmit=True)
-    writer = BurstWriter(
-        modulator, radio.rate, radio.now if radio.has_clock and channels > 1 else None
-    )
-
-    def work(block: Any, outputs: list[Samples]) -> int:
-        modulator.finished |= time.monotonic() > deadline
-        if count := writer.write(block, outputs):
-            return count
-        time.sleep(_POLL_SECONDS)
-        return WORK_DONE if modulator.finished else 0
-
-    graph = Flowgraph("hqam tx")
-    source = graph.stage(0, channels, work)
-    enlarge_buffers(source, channels, 1 << 19)  # Keeps the radio fed while a burst is made.
-    connect_ports(graph, source, radio.block, channels)
-    with suppress(*normal_end):
-        graph.run_to_end()
-        # The device still holds samples, which closing it would cut off.
-        queued = writer.busy_until - radio.now() if writer.busy_until else 0
-        time.sleep(max(queued, 0) + min((1 << 17) / radio.rate, 1))
-    return {"rate": radio.rate, "freq": radio.freq, "gain": radio.gain}
