@@ -159,7 +159,7 @@ def run_simulation(options: Namespace, simulate: Callable[["Run"], results.Docum
     from gr_hqam.simulation import Run
 
     outputs.check_output_options(options)
-    with outputs.plain_warnings(), outputs.progress_bar("Simulating") as progress:
+    with outputs.progress_bar("Simulating") as progress:
         document = simulate(
             Run(
                 options.precision,

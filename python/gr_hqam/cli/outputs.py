@@ -1,7 +1,6 @@
 """The files that commands with error rates can write, and the progress bar."""
 
 import sys
-import warnings
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -63,14 +62,6 @@ def write_csv_and_plot(options: Namespace, document: results.Document) -> None:
         from gr_hqam.studies.plots import plot_rates
 
         save_figure(plot_rates({"": document}, options.ebn0 is not None), options.plot)
-
-
-@contextmanager
-def plain_warnings() -> Iterator[None]:
-    """Prints each warning as one line, without the place in the source that it came from."""
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_: print("hqam:", message, file=sys.stderr)
-        yield
 
 
 @contextmanager

@@ -138,7 +138,14 @@ class OfdmTrial(FrameTrial):
 
     @property
     def fade_share(self) -> float:
-        return min(2 / (self.ofdm.taps or self.ofdm.carriers), 1.0)
+        return min(2 / self.ofdm.taps, 1.0) if self.ofdm.taps else 0.0
+
+    @property
+    def bursts(self) -> dict[str, float]:
+        # Without echoes a fade takes one subcarrier, and a convolutional decoder soon recovers.
+        is_local = not self.ofdm.taps and "turbo" not in self.algorithms
+        share = min(4 / self.ofdm.carriers, 1.0) if is_local else 1.0
+        return {layer: max(share * most, 1.0) for layer, most in super().bursts.items()}
 
     @property
     def frame_values(self) -> int:

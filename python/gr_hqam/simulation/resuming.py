@@ -7,6 +7,7 @@ from typing import Any
 
 from gr_hqam.core import results
 from gr_hqam.core.files import PathLike, check_outputs
+from gr_hqam.core.notices import InputWarning
 from gr_hqam.simulation.point import Point
 
 # This release recorded no algorithms. Each of them was at version 1.
@@ -14,7 +15,7 @@ _FIRST_RELEASE = "0.1.0"
 _REFUSAL = "it is left as it is; choose another name"
 
 
-class ResumeWarning(UserWarning):
+class ResumeWarning(InputWarning):
     """Saved counts were made by another version of gr-hqam, or of one of its algorithms."""
 
 
