@@ -137,6 +137,15 @@ def test_a_cluster_that_loses_a_worker(cluster, undisturbed):
         assert json.loads(process.stdout.read()) == undisturbed
 
 
+def test_a_figure_on_a_cluster_is_the_same(hqam, cluster):
+    address, add_workers = cluster
+    add_workers(1)
+    line = "reproduce cooperation/4.1 multilevel/13 --quick --out"
+    hqam.text(f"{line} here.csv --jobs 1")
+    hqam.text(f"{line} there.csv --scheduler {address}")
+    assert Path("there.csv").read_text() == Path("here.csv").read_text()
+
+
 def test_a_worker_on_another_version_is_refused(hqam, cluster):
     address, add_workers = cluster
     add_workers(1)

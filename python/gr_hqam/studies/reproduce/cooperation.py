@@ -1,272 +1,323 @@
-"""Two users and a relay."""
+"""Sallam: two users and a relay, with the spacing and the power chosen for each fade."""
 
-import dataclasses
-import itertools
-from functools import cache
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from gr_hqam import relay
 from gr_hqam.core.arguments import Reals
-from gr_hqam.core.randomness import random_bits, random_gaussian
 from gr_hqam.mapping.constellation import LAYERS
-from gr_hqam.relay import Network, signals
-from gr_hqam.simulation import ber_relay
-from gr_hqam.studies.plots import plot_rates, rate_axes
-from gr_hqam.studies.reproduce.findings import (
-    Effort,
-    Finding,
-    Study,
-    Value,
-    about,
-    crossing,
+from gr_hqam.studies.reproduce import turbo_relay
+from gr_hqam.studies.reproduce.assembly import study_of
+from gr_hqam.studies.reproduce.findings import Effort, Study
+from gr_hqam.studies.reproduce.layout import (
+    Claim,
+    Column,
+    Gain,
+    Panel,
+    Paper,
+    PaperFigure,
+    Published,
+    Reading,
 )
+from gr_hqam.studies.reproduce.relay_curves import TOP_DB, Case, curves_of, gain
+from gr_hqam.studies.reproduce.series import Series
+from gr_hqam.studies.reproduce.sources import RelayTheory
 
-_GAINS = (0.4094, 0.6185, 24.076, 1.0242, 0.112)
-_RHOS = np.sqrt(1 / np.linspace(0.56, 0.96, 6) - 1)
-_TABLE_4_2 = [
-    [0.1676, 0.1629, 0.1630, 0.1684, 0.1807, 0.2074],
-    [0.1473, 0.1439, 0.1455, 0.1524, 0.1666, 0.1956],
-    [0.1286, 0.1269, 0.1303, 0.1390, 0.1552, 0.1867],
-    [0.1120, 0.1124, 0.1177, 0.1284, 0.1467, 0.1809],
-    [0.0980, 0.1007, 0.1081, 0.1211, 0.1416, 0.1784],
-    [0.0873, 0.0925, 0.1025, 0.1179, 0.1409, 0.1805],
-]
-_TABLE_4_1_GAINS = (0.775, 0.129, 0.099, 1.477, 6.846)
+# Where a gain is read, in dB: in the middle of the region that the thesis names, or else at 20.
+_ANY, _LOW, _HIGH = 20, 5, 25
+_DIRECT_LOW, _DIRECT_HIGH = 7.5, 27.5
 
-# Gains over the uniform mode in dB, base and refinement, for MO and then MPO. "Slight" is 0.5.
-_PUBLISHED: dict[tuple[str, str | tuple[float, ...]], list[tuple[float, float]]] = {
-    ("direct", (1, 1, 1, 1, 1)): [(3, 1.5)],
-    ("direct", (1, 0.5, 1, 1, 1)): [(4, 2)],
-    ("direct", (1, 0.2, 1, 1, 1)): [(3.5, 3.5)],
-    ("df", "G1"): [(2.5, 3), (4.5, 3)],
-    ("df", "G2"): [(2.5, 1.5), (5, 4)],
-    ("df", "G3"): [(0.5, 1), (4, 3)],
-    ("df", "G4"): [(4.5, 1), (5, 1)],
-    ("af", "G1"): [(3, 1.5), (4, 4)],
-    ("af", "G2"): [(1, 2), (6, 6)],
-    ("af", "G3"): [(0.5, 0.5), (5, 5)],
-    ("af", "G4"): [(4, 1), (5.5, 3)],
+_MODES = {
+    "uniform": "uniform 16-QAM",
+    "mo": "MO: the spacing is optimised",
+    "mpo": "MPO: the spacing and the power are optimised",
 }
-_NO_SNR = "the source states no SNR, and neither 20 nor 30 dB nor any between gives its value"
-_UNIFORM_SNRS = np.arange(2.0, 49, 2)
+_PANELS = {
+    False: "As published: the relay is taken to make no errors",
+    True: "Ours: optimal combining, the safe rule, a real CRC",
+}
+_CORRECTED = (
+    "The left panel follows the thesis. The right one has our corrections, and a decoding relay "
+    "that is silent when its CRC fails."
+)
+_PLACES = {
+    "G1": "the relay near the station",
+    "G2": "the relay half way",
+    "G3": "the relay near the users",
+    "G4": "the relay near the station and u2 nearer",
+}
+
+# A quoted gain over the uniform mode: the scheme, the mode, the gain and the SNR to read it at.
+_Quote = tuple[str, str, Published, float]
 
 
-def _as_published(scheme: str, mode: str, geometry: str | tuple[float, ...]) -> Network:
-    return Network(scheme, mode, geometry, combiner="published", rule="published")
+def _figure(
+    number: str, title: str, caption: str, panels: Sequence[Panel], low: float
+) -> PaperFigure:
+    label = "(Es + Er) / N0 (dB)" if len(panels) > 1 else "Es/N0 (dB)"
+    return PaperFigure(number, title, caption, panels, (0, TOP_DB), (low, 1), x_label=label)
 
 
-@cache
-def _rates(network: Network, snr_db: float, relay_is_right: bool, blocks: int) -> Reals:
-    return np.array(list(relay.average_ber(network, snr_db, relay_is_right, blocks).values()))
+def _direct_case(mode: str, distance: float) -> Case:
+    return Case("direct", mode, (1, distance, 1, 1, 1))
 
 
-def gain_db(
-    network: Network, baseline: Network, snr_db: float, relay_is_right: bool, blocks: int
-) -> Reals:
-    """For each layer, the extra SNR that the baseline needs to match the network."""
-    curve = np.log([_rates(baseline, snr, relay_is_right, blocks) for snr in _UNIFORM_SNRS])
-    rates = np.log(_rates(network, snr_db, relay_is_right, blocks))
-    return (
-        np.array(
-            [
-                np.interp(-rate, -column, _UNIFORM_SNRS)
-                for rate, column in zip(rates, curve.T, strict=True)
-            ]
-        )
-        - snr_db
-    )
-
-
-def _turbo_block_rate(
-    gains: tuple[float, ...], es: float, er: float, rhos: tuple[float, float], count: int
-) -> Value:
-    """The mean of the users' BERs on fixed gains, with the relay taken as right."""
-    network = Network(combiner="published", code="turbo")
-    code, setting = (
-        signals.block_code(network),
-        signals.BlockPlan(1 / rhos[0] - 1, 1 / rhos[1] - 1, es, er, gains[2]),
-    )
-    data = random_bits(2 * count, network.data_bits, 0, 0).reshape(count, 2, -1)
-    labels = code.encode(data).ravel()
-
-    def link(index: int, alpha: float, energy: float) -> signals.Observation:
-        noise = random_gaussian(labels.size, 1, index, variance=1 / gains[index])
-        return signals.Observation(
-            signals.modulate_block(labels, alpha, energy) + noise,
-            np.array([gains[index] * (1 + 1j)], np.complex64),
-        )
-
-    rates = np.zeros(count)
-    for user in (0, 1):
-        llrs = signals.combine(
-            network, link(user, setting.alpha, es), link(3 + user, setting.relay_alpha, er), setting
-        )
-        decoded = code.decode(llrs.reshape(count, -1))[:, user, : network.data_bits]
-        rates += np.mean(decoded != data[:, user], axis=1) / 2
-    return about(rates.mean(), 1.96 * rates.std() / count**0.5)
-
-
-def _tables(effort: Effort) -> list[Finding]:
-    table = np.mean(relay.ber("df", _GAINS, 5, 5, _RHOS, _RHOS[:, None], "published"), axis=0)
-    findings = [
-        Finding(
-            "Table 4-2: the largest error in its 36 cells",
-            0,
-            about(np.abs(table - _TABLE_4_2).max()),
-            1e-4,
-        )
+def _direct(
+    number: str,
+    distance: float,
+    layer: str,
+    gains: Mapping[float, Published],
+    rate: float | None = None,
+) -> PaperFigure:
+    uniform, optimised = (_direct_case(mode, distance) for mode in ("uniform", "mo"))
+    marked: list[Gain | Reading] = [
+        gain("MO over uniform", value, optimised, uniform, layer, snr_db)
+        for snr_db, value in gains.items()
     ]
-    count, unknown = (
-        64 if effort.quick else 512,
-        "the source publishes neither its interleaver nor its demapper",
+    if rate:
+        text = f"BER of the uniform mode at {_DIRECT_LOW} dB"
+        marked.append(Reading(text, rate, uniform.theory(layer), _DIRECT_LOW, span=(0, 5)))
+    curves = curves_of({_MODES["uniform"]: uniform, _MODES["mo"]: optimised}, layer)
+    return _figure(
+        number,
+        f"The {layer} layer without a relay, with u2 at distance {distance:g}",
+        "The station chooses the spacing for each fade. User u1 is at distance 1 and gets the base "
+        f"layer; u2 gets the refinement. This is the {layer} layer's rate.",
+        [Panel(curves, marked)],
+        1e-4 if layer == "base" or distance == 1 else 1e-6,
     )
-    for name, value, rhos in (
-        ("best", 0.063, (_RHOS[0], _RHOS[3])),
-        ("uniform", 0.118, (0.5, 0.5)),
-    ):
-        findings.append(
-            Finding(
-                f"Table 4-3, turbo: BER in the {name} cell",
-                value,
-                _turbo_block_rate(_GAINS, 5, 5, rhos, count),
-                0.015,
-                unknown,
-            )
-        )
-    for name, value, share in (("first", 0.417, 0.52), ("last", 0.315, 0.96)):
-        ours = _turbo_block_rate(
-            _TABLE_4_1_GAINS, 10**0.5 / 2, 0, ((1 / share - 1) ** 0.5, 0.5), count
-        )
-        findings.append(
-            Finding(
-                f"Table 4-1, turbo, relay silent: BER in the {name} cell",
-                value,
-                ours,
-                0.015,
-                unknown,
-            )
-        )
-    return findings
 
 
-def _published_gains(blocks: int) -> list[Finding]:
-    findings = []
-    for (scheme, geometry), claims in _PUBLISHED.items():
-        baseline = _as_published(scheme, "uniform", geometry)
-        place = geometry if isinstance(geometry, str) else f"u2 at {geometry[1]}"
-        for mode, values in zip(("mo", "mpo"), claims, strict=False):
-            ends = np.array(
-                [
-                    gain_db(_as_published(scheme, mode, geometry), baseline, snr, True, blocks)
-                    for snr in (20, 30)
-                ]
-            )
-            for layer, value, (at_20, at_30) in zip(LAYERS, values, ends.T.tolist(), strict=True):
-                claim = f"Gain of {mode.upper()}, {scheme}, {place}, {layer}, dB at 20 dB"
-                claim += f" ({at_30:.1f} at 30 dB)"
-                findings.append(
-                    Finding(
-                        claim,
-                        value,
-                        Value(at_20, min(at_20, at_30) - 0.2, max(at_20, at_30) + 0.2),
-                        0.5,
-                        _NO_SNR,
-                    )
-                )
-    for distance, value in ((1, 2), (0.5, 2.5)):
-        networks = [
-            _as_published("user", mode, (1, distance, 1, distance, 1))
-            for mode in ("mpo", "uniform")
+def _distances() -> PaperFigure:
+    cases = {f"u2 at distance {each:g}": _direct_case("mo", each) for each in (1, 0.5, 0.2)}
+    marked = [
+        Reading(f"BER at {_DIRECT_HIGH} dB, {name}", 1e-3, case.theory("base"), _DIRECT_HIGH)
+        for name, case in cases.items()
+    ]
+    return _figure(
+        "4.7",
+        "The base layer with an optimised spacing, as u2 comes nearer",
+        "A near u2 needs little of the symbol's energy, which leaves more for u1 at low SNR.",
+        [Panel(curves_of(cases, "base"), marked)],
+        1e-4,
+    )
+
+
+def _users(number: str, distance: float, helped: Published, optimised: Published) -> PaperFigure:
+    geometry, panels = (1, distance, 1, distance, 1), []
+    direct = _direct_case("uniform", distance)
+    for corrected, title in _PANELS.items():
+        uniform, best = (Case("user", mode, geometry, corrected) for mode in ("uniform", "mpo"))
+        cases = {
+            "direct, uniform": direct,
+            "direct, optimised": _direct_case("mo", distance),
+            "u2 helps, uniform": uniform,
+            "u2 helps, optimised (MPO)": best,
+        }
+        marked = [
+            gain("Help over direct, both uniform", helped, uniform, direct, "base", _ANY),
+            gain("MPO over uniform, both with help", optimised, best, uniform, "base", _ANY),
         ]
-        ours = about(gain_db(networks[0], networks[1], 20, True, blocks)[0], 0.2)
-        findings.append(
-            Finding(
-                f"Gain of MPO, user cooperation, u2 at {distance}, base, dB at 20 dB",
-                value,
-                ours,
-                0.5,
-            )
+        panels.append(Panel(curves_of(cases, "base"), [] if corrected else marked, title))
+    title = f"The base layer when u2 resends it, with u2 at distance {distance:g}"
+    caption = f"User u2 decodes the block, and resends u1's bits as QPSK. {_CORRECTED}"
+    return _figure(number, title, caption, panels, 1e-6)
+
+
+def _modes(scheme: str, geometry: str, corrected: bool) -> dict[str, Case]:
+    return {label: Case(scheme, mode, geometry, corrected) for mode, label in _MODES.items()}
+
+
+def _over_uniform(geometry: str, layer: str, quote: _Quote) -> Gain:
+    scheme, mode, published, snr_db = quote
+    cases = Case(scheme, mode, geometry), Case(scheme, "uniform", geometry)
+    return gain(f"{scheme.upper()}: {mode.upper()} over uniform", published, *cases, layer, snr_db)
+
+
+def _relays(number: str, geometry: str, layer: str, *quotes: _Quote) -> PaperFigure:
+    panels = [
+        Panel(
+            curves_of(_modes("df", geometry, corrected), layer, "decode and forward (DF)")
+            + curves_of(_modes("af", geometry, corrected), layer, "amplify and forward (AF)", 1),
+            [] if corrected else [_over_uniform(geometry, layer, quote) for quote in quotes],
+            title,
         )
-    return findings
-
-
-def _corrections(blocks: int) -> list[Finding]:
-    uniform = Network("df", "uniform", combiner="published")
-    cases = [
-        *(
-            (
-                f"Optimal AF weights, uniform, {name}",
-                Network("af", "uniform", name),
-                _as_published("af", "uniform", name),
-            )
-            for name in ("G1", "G2", "G3")
-        ),
-        ("Joint DF detection, MO, G1", Network(), Network(combiner="published")),
+        for corrected, title in _PANELS.items()
     ]
-    for rule, mode in itertools.product(("published", "safe"), ("mo", "mpo")):
-        cases.append(
-            (
-                f"{mode.upper()} over uniform with a real CRC and the {rule} rule, G1",
-                dataclasses.replace(uniform, mode=mode, rule=rule),
-                uniform,
-            )
+    lengths = ", ".join(map(str, relay.GEOMETRIES[geometry]))
+    caption = f"The distances {', '.join(relay.LINKS)} are {lengths}. {_CORRECTED}"
+    return _figure(number, f"The {layer} layer, with {_PLACES[geometry]}", caption, panels, 1e-7)
+
+
+def _moved_user(number: str, scheme: str, marked: Sequence[Gain]) -> PaperFigure:
+    panels = [
+        Panel(
+            curves_of(_modes(scheme, "G1", corrected), "base", "D1: u2 at distance 1")
+            + curves_of(_modes(scheme, "G4", corrected), "base", "D2: u2 at distance 0.7", 1),
+            [] if corrected else marked,
+            title,
         )
-    return [
-        Finding(f"{name}, {layer}, dB at 20 dB", None, about(gain, 0.2))
-        for name, network, baseline in cases
-        for layer, gain in zip(LAYERS, gain_db(network, baseline, 20, False, blocks), strict=True)
+        for corrected, title in _PANELS.items()
     ]
+    title = f"The base layer with {scheme.upper()} relaying, before and after u2 comes nearer"
+    caption = (
+        "Moving u2 cannot change u1's rate with uniform 16-QAM, but it frees energy for u1 once "
+        f"the spacing is optimised. D1 is the geometry G1, and D2 is G4. {_CORRECTED}"
+    )
+    return _figure(number, title, caption, panels, 1e-7)
 
 
-def _turbo_gain(effort: Effort) -> tuple[list[Finding], Figure]:
-    networks = [
-        Network(mode=mode, combiner="published", code="turbo") for mode in ("uniform", "mo")
-    ]
-    curves = {
-        network.mode: ber_relay(network, [6, 9, 12], run=effort.run(0.1, 1.2e7))
-        for network in networks
+def _four(
+    df_mo: float, df_mpo: float, af_mo: float, af_mpo: float, at: float = _ANY
+) -> list[_Quote]:
+    values = {
+        ("df", "mo"): df_mo,
+        ("df", "mpo"): df_mpo,
+        ("af", "mo"): af_mo,
+        ("af", "mpo"): af_mpo,
     }
-    findings = []
-    for layer, value, target in (("base", 2, 5e-3), ("refinement", 1.5, 3e-2)):
-        uniform, optimised = (crossing(curve["points"], layer, target) for curve in curves.values())
-        reason = "the spacings come from the uncoded formulas, and the source states no SNR"
-        findings.append(
-            Finding(
-                f"Gain of MO with the turbo code, G1, {layer}, dB at {target:g}",
-                value,
-                uniform.minus(optimised),
-                0.5,
-                reason,
-            )
+    return [(*case, value, at) for case, value in values.items()]
+
+
+def _corrections() -> list[Claim]:
+    """What each of our corrections is worth. A real CRC is checked throughout."""
+
+    def column(layer: str, mode: str, rule: str) -> Column:
+        settings = {"scheme": "df", "mode": mode, "combiner": "published", "rule": rule}
+        snrs = (0, 30, 2.5) if mode == "uniform" else (17.5, 22.5, 2.5)
+        return Column(RelayTheory(settings, snrs, blocks=2048), layer)
+
+    claims: list[Claim] = []
+    for layer in LAYERS:
+        for place in ("G1", "G2", "G3"):
+            ours, theirs = (Case("af", "uniform", place, each) for each in (True, False))
+            text = f"Optimal AF weights, uniform, {place}, {layer}"
+            claims.append(gain(text, None, ours, theirs, layer, _ANY))
+        joint, summed = Case("df", "mo", "G1", True).theory(layer), column(layer, "mo", "safe")
+        claims.append(
+            Gain(f"Joint DF detection, MO, G1, {layer}", None, joint, summed, snr_db=_ANY)
         )
-    return findings, plot_rates(curves, title="Turbo-coded DF in G1, with a real CRC")
+        claims += [
+            Gain(
+                f"{mode.upper()} over uniform with a real CRC and the {rule} rule, G1, {layer}",
+                None,
+                column(layer, mode, rule),
+                column(layer, "uniform", "safe"),
+                snr_db=_ANY,
+            )
+            for mode in ("mo", "mpo")
+            for rule in ("published", "safe")
+        ]
+    return claims
+
+
+PAPER = Paper(
+    "cooperation",
+    "Two users and a relay",
+    "S. Sallam: 16-QAM Hierarchical Modulation Optimization in Relay Cooperative Networks "
+    "(M.A.Sc. thesis, Concordia University, 2013).",
+    [
+        "A gain is the extra SNR that the baseline needs to match the better curve. It varies with "
+        "the SNR, which the thesis seldom states. We read it in the middle of the region that the "
+        "text names, and at 20 dB where it names none. Beside it stand our gains at 10, 20 and 30 "
+        "dB, so a claim that does not hold where we read it may be seen to hold elsewhere.",
+        "The thesis gives no block length without a code, and no distance between the users. We "
+        "take 1536 bits for each user, and put the users as far apart as u2 is from the station.",
+        "It names no optimiser. Ours finds the true optimum, so the published rule and the "
+        "published AF weights go to extremes that a coarse grid would miss.",
+        "The lines average exact formulas over sampled fades, and their shaded bands are 95 % "
+        "intervals. The points send bits, and stop where fading blocks become too rare to count.",
+        "Figures 4.16 and 4.17 repeat the geometry of 4.10 and 4.11. The text of 4.16 quotes the "
+        "gains of the refinement for the base layer; we mark them as it prints them.",
+        *turbo_relay.INPUTS,
+    ],
+    [
+        _direct("4.1", 1, "base", {_ANY: (2, 4)}),
+        _direct("4.2", 1, "refinement", {_ANY: (1, 2)}),
+        _direct("4.3", 0.5, "base", {10: 2, _DIRECT_HIGH: 4}),
+        _direct("4.4", 0.5, "refinement", {_DIRECT_HIGH: 2}),
+        _direct("4.5", 0.2, "base", {_DIRECT_LOW: 3, _DIRECT_HIGH: (3, 4)}, rate=0.3),
+        _direct("4.6", 0.2, "refinement", {_DIRECT_LOW: (-1, 0), _DIRECT_HIGH: (3, 4)}, rate=5e-3),
+        _distances(),
+        _users("4.8", 1, helped=2.5, optimised=2),
+        _users("4.9", 0.5, helped=(5, 8), optimised=(2, 3)),
+        _relays("4.10", "G1", "base", *_four(2.5, 4.5, 3, 4)),
+        _relays("4.11", "G1", "refinement", *_four(3, 3, 1.5, 4)),
+        _relays(
+            "4.12",
+            "G2",
+            "base",
+            ("df", "mo", 0, _LOW),
+            ("df", "mpo", 2, _LOW),
+            ("df", "mo", 2.5, _HIGH),
+            ("df", "mpo", 5, _HIGH),
+            ("af", "mo", 1, _ANY),
+            ("af", "mpo", 6, _HIGH),
+        ),
+        _relays(
+            "4.13",
+            "G2",
+            "refinement",
+            ("df", "mo", 1.5, _ANY),
+            ("df", "mpo", 4, _ANY),
+            ("af", "mo", 2, _ANY),
+            ("af", "mpo", 6, _HIGH),
+        ),
+        _relays("4.14", "G3", "base", ("df", "mpo", 4, _ANY), ("af", "mpo", 5, _HIGH)),
+        _relays(
+            "4.15",
+            "G3",
+            "refinement",
+            ("df", "mo", 1, _ANY),
+            ("df", "mpo", 3, _ANY),
+            ("af", "mpo", 5, _ANY),
+        ),
+        _relays("4.16", "G1", "base", *_four(3, 3, 1.5, 4)),
+        _relays("4.17", "G1", "refinement", *_four(3, 3, 1.5, 4)),
+        _relays("4.18", "G4", "base", *_four(4.5, 5, 4, 5.5, _HIGH)),
+        _relays("4.19", "G4", "refinement", *_four(1, 1, 1, 3, _HIGH)),
+        _moved_user(
+            "4.20",
+            "df",
+            [
+                gain(
+                    f"{mode.upper()}: D2 over D1",
+                    (2, 3),
+                    Case("df", mode, "G4"),
+                    Case("df", mode, "G1"),
+                    "base",
+                    _LOW,
+                )
+                for mode in ("mo", "mpo")
+            ],
+        ),
+        _moved_user(
+            "4.21", "af", [_over_uniform("G4", "base", ("af", k, 3.5, _LOW)) for k in ("mo", "mpo")]
+        ),
+        *turbo_relay.FIGURES,
+    ],
+    [*turbo_relay.TABLES, *_corrections()],
+)
 
 
 def study(effort: Effort) -> Study:
-    blocks = 1 << (13 if effort.quick else 15)
-    turbo_findings, turbo_figure = _turbo_gain(effort)
-    figure, axes = rate_axes("(Es + Er) / N0 (dB)", "Mean of the users' bit error rates")
-    snrs = np.arange(0.0, 31, 5)
-    for scheme, mode in (
-        ("direct", "uniform"),
-        ("direct", "mo"),
-        ("af", "mo"),
-        ("df", "uniform"),
-        ("df", "mo"),
-        ("df", "mpo"),
-    ):
-        axes.plot(
-            snrs,
-            [_rates(Network(scheme, mode), snr, False, blocks // 8).mean() for snr in snrs],
-            label=f"{scheme}, {mode}",
-        )
-    axes.set_title("G1, with the corrected receivers and rule", fontsize=10)
-    axes.legend()
-    findings = _tables(effort) + _published_gains(blocks) + turbo_findings + _corrections(blocks)
-    source = (
-        "S. Sallam: 16-QAM Hierarchical Modulation Optimization in Relay Cooperative Networks "
-        "(M.A.Sc. thesis, Concordia University, 2013)."
-    )
-    return Study("Two users and a relay", source, findings, [figure, turbo_figure])
+    """Computes and draws all of this paper."""
+    return study_of(PAPER, effort)
+
+
+def gain_db(
+    network: relay.Network,
+    baseline: relay.Network,
+    snr_db: float,
+    relay_is_right: bool,
+    blocks: int,
+) -> Reals:
+    """Returns, for each layer, the extra SNR that `baseline` needs to match `network`."""
+    snrs = np.arange(0.0, 51, 2)
+    curve = [relay.average_ber(baseline, snr, relay_is_right, blocks) for snr in snrs]
+    gains = []
+    for layer, rate in relay.average_ber(network, snr_db, relay_is_right, blocks).items():
+        rates = np.array([point[layer] for point in curve])
+        gains.append(Series(snrs, rates, rates, rates).reaches(rate).value - snr_db)
+    return np.array(gains)

@@ -1,8 +1,9 @@
-"""A published figure beside ours, and the tools that every study needs to get there."""
+"""A published value beside ours, and the rule that gives each a verdict."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,16 +13,22 @@ from gr_hqam.core.results import Document
 from gr_hqam.simulation import Run
 from gr_hqam.simulation.workers import open_workers
 
+# Like claims share one tolerance, which does not depend on what we measure.
+GAIN_TOLERANCE_DB = 0.5
+RATE_TOLERANCE = 0.25
+
+VERDICTS = ("holds", "does not hold", "cannot tell", "new")
+
 
 class Value(NamedTuple):
-    """With its 95 % interval, which for a calculated value is the value itself."""
+    """A number with its 95 % interval. For a calculated value all three are the same."""
 
     value: float
     low: float
     high: float
 
     def minus(self, other: "Value") -> "Value":
-        """The two are independent."""
+        """Subtracts an independent value. The errors on each side add in quadrature."""
         difference = self.value - other.value
         below = math.hypot(self.value - self.low, other.high - other.value)
         above = math.hypot(self.high - self.value, other.value - other.low)
@@ -29,46 +36,95 @@ class Value(NamedTuple):
 
 
 def about(value: float, error: float = 0.0) -> Value:
+    """Returns a value whose interval reaches `error` to each side."""
     return Value(float(value), float(value - error), float(value + error))
 
 
 def measured(layer: dict[str, float]) -> Value:
+    """Returns the rate of one layer of a results document."""
     return Value(layer["ber"], layer["low"], layer["high"])
 
 
 @dataclass(frozen=True)
 class Finding:
+    """One claim of a paper, with what we find.
+
+    Attributes:
+        claim: What is compared.
+        published: The paper's value, or None for something that it leaves open.
+        ours: Our value. It is not a number if our curves do not reach the place.
+        tolerance: How far ours may be from the paper's. It is no part of our interval.
+        reason: Why the claim does not hold, where that is known.
+        up_to: The upper end, if the paper gives a range from `published` upwards.
+        remark: More that a reader needs in order to judge the claim.
+        figure: The id of the figure that shows it, if one does.
+        unit: "dB", or nothing for a rate or a count.
+    """
+
     claim: str
     published: float | None
-    """None for what the source leaves open."""
     ours: Value
     tolerance: float = 0.0
-    """How closely the source's figure can be read: most come from plots."""
     reason: str = ""
-    """Why it does not hold, where that is known."""
+    up_to: float | None = None
+    remark: str = ""
+    figure: str = ""
+    unit: str = ""
+
+    @property
+    def difference(self) -> float | None:
+        """Our value less the published one, or less the nearest value of a published range."""
+        if self.published is None:
+            return None
+        return self.ours.value - min(max(self.ours.value, self.published), self._top)
 
     @property
     def verdict(self) -> str:
+        """One of VERDICTS. Only an interval that is wholly on one side of the tolerance decides."""
         if self.published is None:
             return "new"
-        holds = self.ours.low - self.tolerance <= self.published <= self.ours.high + self.tolerance
-        return "holds" if holds else "does not hold"
+        least, most = self.published - self.tolerance, self._top + self.tolerance
+        if least <= self.ours.low and self.ours.high <= most:
+            return "holds"
+        return "does not hold" if self.ours.high < least or self.ours.low > most else "cannot tell"
+
+    @property
+    def _top(self) -> float:
+        return (self.published or 0.0) if self.up_to is None else self.up_to
+
+
+class Exhibit(NamedTuple):
+    """What the report shows beside a figure: its caption, how to make it, and its data."""
+
+    id: str
+    caption: str
+    recipe: str
+    csv: str
 
 
 class Study(NamedTuple):
+    """One paper as it was recomputed. `exhibits` has an entry for each of the `figures`."""
+
     title: str
     source: str
     findings: list[Finding]
     figures: list[Figure]
+    exhibits: Sequence[Exhibit] = ()
+    inputs: Sequence[str] = ()
+    table_recipe: str = ""
 
 
 @dataclass(frozen=True)
 class Effort:
+    """How hard to work and where. Curves are kept in the folder `work`, if there is one."""
+
     quick: bool
     jobs: int
     scheduler: str | None
+    work: Path | None = None
 
     def check_workers(self) -> None:
+        """Fails now if the processes or the cluster cannot be had."""
         with open_workers(self.jobs, self.scheduler):
             pass
 
@@ -79,7 +135,7 @@ class Effort:
 
 
 def crossing(points: Sequence[Document], layer: str, target: float) -> Value:
-    """The SNR at which a straight line through the log rates of a few points meets the target."""
+    """Returns the SNR at which a line fitted to a few points' log rates meets the target."""
     seen = [
         (point["snr_db"], point["layers"][layer])
         for point in points
@@ -108,7 +164,7 @@ def threshold(
     guess: float,
     step: float,
 ) -> Value:
-    """`crossing`, between two points that are moved until the target lies about between them."""
+    """Returns the `crossing` of two points, which are moved until they are near the target."""
     for _ in range(6):
         found = crossing(simulate([guess - step, guess + step])["points"], layer, target)
         if abs(found.value - guess) < 1.5 * step:
@@ -120,15 +176,15 @@ def threshold(
 def with_all_bits(document: Document, weights: dict[str, Any]) -> Document:
     """Adds a layer "all", a weighted mean whose interval takes the errors to coincide."""
     for point in document["points"]:
-        rows = [
-            [point["layers"][layer][key] for key in ("ber", "low", "high")] for layer in weights
-        ]
+        keys = [key for key in ("ber", "low", "high") if key in point["layers"]["base"]]
+        rows = [[point["layers"][layer][key] for key in keys] for layer in weights]
         means = np.average(rows, axis=0, weights=list(weights.values()))
-        point["layers"]["all"] = dict(zip(("ber", "low", "high"), means.tolist(), strict=True))
+        point["layers"]["all"] = dict(zip(keys, means.tolist(), strict=True))
     return document
 
 
 def line_plot(title: str, x_label: str, y_label: str) -> tuple[Figure, Any]:
+    """Returns a new figure, and its axes with linear scales."""
     figure = Figure(figsize=(8, 5), dpi=130, layout="constrained")
     axes = figure.subplots()
     axes.set(xlabel=x_label, ylabel=y_label)

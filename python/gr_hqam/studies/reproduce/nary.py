@@ -1,154 +1,198 @@
-"""N-ary Alamouti."""
+"""Sibanda and Xu: N-ary Alamouti, without and with signal space diversity (SSD)."""
 
-import numpy as np
-from matplotlib.figure import Figure
+from typing import Any
 
-from gr_hqam.core.results import Document
 from gr_hqam.diversity.nary import PUBLISHED_ANGLE
-from gr_hqam.link.flat import Link
-from gr_hqam.simulation import Run, ber_flat
-from gr_hqam.studies.plots import plot_rates
-from gr_hqam.studies.reproduce.findings import (
-    Effort,
-    Finding,
-    Study,
-    Value,
-    about,
-    line_plot,
-    measured,
-    threshold,
-    with_all_bits,
+from gr_hqam.mapping.constellation import LAYERS
+from gr_hqam.studies.reproduce import recipes
+from gr_hqam.studies.reproduce.assembly import study_of
+from gr_hqam.studies.reproduce.findings import Effort, Study
+from gr_hqam.studies.reproduce.layout import (
+    Claim,
+    Column,
+    Curve,
+    Gain,
+    Panel,
+    Paper,
+    PaperFigure,
+    Reading,
+    Style,
 )
-from gr_hqam.theory.rates import rate_curve, solve_snr
+from gr_hqam.studies.reproduce.sources import Calculation, FlatSimulation, SnrSteps, Theory
 
-# Order, receive antennas, SNR, and the published BER with 4-PSK.
-_RATES = [
-    (16, 2, 16, 1.44e-3),
-    (16, 4, 16, 1.22e-5),
-    (16, 2, 20, 1e-4),
-    (16, 4, 20, 4.7e-8),
-    (256, 4, 20, 1e-2),
-    (256, 2, 20, 4.31e-2),
-    (16, 1, 20, None),
-]
-_COST_TARGET = 1e-3
+_QAM_BITS = Style("QAM bits, simulated", marker="o")
+_PHASE_BITS = Style("phase bits, simulated (ours)", ":", marker="^")
+_EXACT = Style("exact, with the phase known (ours)", "-")
+_APPROXIMATE = Style("the paper's formula, with the phase known", "--")
+
+# By order and receive antennas: the last SNR that is simulated, without SSD and with it.
+_LAST_DB = {
+    (16, 2): (26, 22),
+    (16, 4): (18, 16),
+    (64, 2): (32, 28),
+    (64, 4): (24, 22),
+    (256, 2): (38, 34),
+    (256, 4): (30, 28),
+}
+# By order, receive antennas and SSD: the phases (1 for the formula), the SNR and the quoted BER.
+_QUOTED = {
+    (16, 2, False): [(4, 16, 1.4443e-3), (4, 20, 1e-4)],
+    (16, 4, False): [(4, 16, 1.2188e-5), (1, 20, 4.7e-8)],
+    (256, 2, True): [(4, 20, 4.31e-2)],
+    (256, 4, True): [(4, 20, 1e-2)],
+}
+# Table A.3.4, which Table B.5.7 repeats: bit/s/Hz with 1, 4, 8 and 16 phases.
+_EFFICIENCIES = {
+    16: (1, 1.3, 1.4, 1.5),
+    32: (1.2, 1.4, 1.5, 1.6),
+    64: (1.3, 1.5, 1.6, 1.7),
+    256: (1.5, 1.7, 1.7, 1.8),
+}
+_SSD_LEVEL = 1.06e-6
+_MARKER_SIZES = {1: 7.6, 4: 5.8, 8: 4.0, 16: 2.2}
 
 
-def _simulate(link: Link, snrs: list[float], run: Run) -> Document:
-    return with_all_bits(ber_flat(link, snrs, run=run), link.constellation.layer_bits)
+def _link(order: int, rx: int, ssd: bool, phases: int = 1) -> dict[str, Any]:
+    rotation = {"angle": PUBLISHED_ANGLE} if ssd else {}
+    return {"order": order, **rotation, "tx": 2, "rx": rx, "phases": phases}
 
 
-def _bound_snr(link: Link, target: float) -> float:
-    """Where all QAM bits reach the target with the phase known."""
-    widths = np.array(list(link.constellation.layer_bits.values()))
-    return solve_snr(rate_curve(link, "exact"), widths / widths.sum(), target)
+def _simulated(link: dict[str, Any], snrs: SnrSteps, precision: float = 0.2) -> Column:
+    return Column(FlatSimulation(link, snrs, precision, 2e7, LAYERS), "all")
 
 
-def _needs(link: Link, target: float, run: Run, margin: float, step: float) -> Value:
-    return threshold(
-        lambda snrs: _simulate(link, snrs, run),
-        "all",
-        target,
-        _bound_snr(link, target) + margin,
-        step,
+def _exact(order: int, rx: int, ssd: bool) -> Column:
+    return Column(Theory(_link(order, rx, ssd), (0, 42, 0.5)), "all")
+
+
+def _approximate(order: int, rx: int, ssd: bool) -> Column:
+    method = "nearest" if ssd else "symbol"
+    return Column(Theory(_link(order, rx, ssd, phases=4), (0, 42, 0.5), method), "qam")
+
+
+def _figure(number: str, order: int, rx: int, ssd: bool) -> PaperFigure:
+    last, plain = _LAST_DB[order, rx][ssd], "Alamouti without extra bits"
+    exact = _exact(order, rx, ssd)
+    curves = [Curve(plain, _EXACT, exact), Curve(plain, _APPROXIMATE, _approximate(order, rx, ssd))]
+    columns = {n: _simulated(_link(order, rx, ssd, n), (0, last, 2)) for n in _MARKER_SIZES}
+    for phases, column in columns.items():
+        label = f"{phases}-PSK on the second antenna" if phases > 1 else plain
+        curves.append(Curve(label, _QAM_BITS, column, _MARKER_SIZES[phases]))
+        if phases > 1:
+            curves.append(Curve(label, _PHASE_BITS, column._replace(name="phase")))
+    quoted = [
+        Reading(
+            f"BER at {snr_db} dB, {'4-PSK' if phases > 1 else 'with the phase known'}",
+            rate,
+            columns[phases] if phases > 1 else exact,
+            snr_db,
+        )
+        for phases, snr_db, rate in _QUOTED.get((order, rx, ssd), [])
+    ]
+    return PaperFigure(
+        number,
+        f"N-ary Alamouti with {order}-QAM{' and SSD' * ssd}, 2 x {rx} antennas",
+        "Extra bits ride on the phase of the second antenna, in Rayleigh fading. The paper's "
+        "formula takes that phase as known and leaves its bits out. We add the exact rate for a "
+        "known phase, and the error rate of the phase bits.",
+        [Panel(curves, quoted)],
+        (0, last + 4),
+        (1e-8 if (order, rx, ssd) == (16, 4, False) else 1e-7, 1),
     )
+
+
+def _comparison() -> PaperFigure:
+    curves, gains = [], []
+    known: list[Claim] = []
+    for order, phases, published, lasts in ((16, 8, 1.0, (19, 17)), (256, 4, 0.8, (30, 29))):
+        name = f"{order}-QAM, {phases}-PSK"
+        plain, rotated = (
+            _simulated(_link(order, 4, ssd, phases), (0, lasts[ssd], 1)) for ssd in (False, True)
+        )
+        for ssd, column in ((False, plain), (True, rotated)):
+            label = f"{name}, {'with' if ssd else 'no'} SSD"
+            curves += [
+                Curve(label, _QAM_BITS, column),
+                Curve(label, _EXACT, _exact(order, 4, ssd)),
+                Curve(label, _APPROXIMATE, _approximate(order, 4, ssd)),
+            ]
+        gains.append(Gain(f"SSD over none, {name}", published, rotated, plain, _SSD_LEVEL))
+        exact = _exact(order, 4, True), _exact(order, 4, False)
+        known.append(Gain(f"SSD over none, {name}, phase known", None, *exact, _SSD_LEVEL))
+    return PaperFigure(
+        "B.5.7",
+        "N-ary Alamouti with and without SSD, 2 x 4 antennas",
+        "What SSD adds to a link that already has eight paths for each symbol.",
+        [Panel(curves, gains)],
+        (0, 32),
+        (1e-7, 1),
+        known,
+    )
+
+
+def _tables() -> list[Claim]:
+    claims: list[Claim] = [
+        Gain(
+            "Abstract of paper B: SSD over none, 256-QAM, 4-PSK, 2 x 2 antennas",
+            0.8,
+            _simulated(_link(256, 2, True, 4), (0, _LAST_DB[256, 2][True], 2)),
+            _simulated(_link(256, 2, False, 4), (0, _LAST_DB[256, 2][False], 2)),
+            _SSD_LEVEL,
+            reason="the paper's results and conclusion give this value for 2 x 4 antennas",
+        )
+    ]
+    claims += [
+        Reading(
+            f"Table A.3.4: bit/s/Hz of {order}-QAM" + f" with {phases}-PSK" * (phases > 1),
+            value,
+            Column(Calculation({"order": order}, recipes.bits_per_channel_use), "rate", False),
+            phases,
+            tolerance=0.05,
+            reason="the paper takes the logarithm of a number that already counts bits",
+        )
+        for order, values in _EFFICIENCIES.items()
+        for phases, value in zip((1, 4, 8, 16), values, strict=True)
+    ]
+    claims += [
+        Gain(
+            f"Cost of {phases} phases to 16-QAM, 2 x {rx} antennas",
+            None,
+            _exact(16, rx, False),
+            _simulated(_link(16, rx, False, phases), snrs, precision=0.12),
+            1e-3,
+        )
+        for rx, snrs in ((1, (23, 36, 1)), (2, (16, 20, 1)), (4, (11, 14, 1)))
+        for phases in (2, 4, 8, 16)
+    ]
+    return claims
+
+
+_CASES = [(order, rx) for order in (16, 64, 256) for rx in (2, 4)]
+
+PAPER = Paper(
+    "nary-alamouti",
+    "N-ary Alamouti",
+    "N. Sibanda and H. Xu: Error Performance Analysis of N-ary Alamouti M-QAM Scheme in Rayleigh "
+    "Fading Channels, and of N-ary Alamouti Scheme with Signal Space Diversity (2018). They are "
+    "papers A and B of one dissertation.",
+    [
+        "Our SNR is the energy of both transmit antennas over N0. That is the paper's rho, though "
+        "its text calls rho / 2 the SNR; its quoted rates fit only rho.",
+        "The text gives no axes. Ours run as far as a simulation reaches, to a BER near 1e-6.",
+        "The text does not say for which curve it quotes most rates. We take 4-PSK, and the exact "
+        "rate for the one that is too low to simulate.",
+        "For 64-QAM the paper's formula with SSD has the coefficient 3.51, which is that of "
+        "256-QAM. We use 3.0625.",
+    ],
+    [
+        *(_figure(f"A.3.{k}", *case, ssd=False) for k, case in enumerate(_CASES, 1)),
+        *(_figure(f"B.5.{k}", *case, ssd=True) for k, case in enumerate(_CASES, 1)),
+        _comparison(),
+    ],
+    _tables(),
+)
 
 
 def study(effort: Effort) -> Study:
-    findings = []
-    for order, rx, snr_db, published in _RATES:
-        link, name = (
-            Link(order, tx=2, rx=rx, phases=4),
-            f"{order}-QAM, 4-PSK, 2 x {rx}, {snr_db} dB",
-        )
-        layers = _simulate(link, [snr_db], effort.run(0.1, 1e8))["points"][0]["layers"]
-        findings.append(
-            Finding(
-                f"BER of the QAM bits, {name}",
-                published,
-                measured(layers["all"]),
-                0.15 * (published or 0),
-            )
-        )
-        findings.append(Finding(f"BER of the phase bits, {name}", None, measured(layers["phase"])))
-
-    for order, phases, rx, published in ((256, 4, 2, 0.8), (16, 8, 2, 1.0), (16, 8, 4, 1.0)):
-        links = [
-            Link(order, angle=angle, tx=2, rx=rx, phases=phases) for angle in (0, PUBLISHED_ANGLE)
-        ]
-        plain, rotated = (_needs(link, 1e-6, effort.run(0.15, 2.5e8), -0.4, 1) for link in links)
-        name = f"SSD gain, {order}-QAM, {phases}-PSK, 2 x {rx}, dB at 1e-06"
-        findings.append(
-            Finding(
-                f"{name}, phase detected",
-                published,
-                plain.minus(rotated),
-                0.5,
-                "the gain is larger than published",
-            )
-        )
-        findings.append(
-            Finding(
-                f"{name}, phase known",
-                None,
-                about(_bound_snr(links[0], 1e-6) - _bound_snr(links[1], 1e-6)),
-            )
-        )
-    findings.append(
-        Finding(
-            "Rate of 16-QAM with 16-PSK over plain Alamouti's",
-            1.5,
-            about(Link(tx=2, phases=16).rate / 4),
-            0.01,
-            "it is 5 bits per channel use against 4",
-        )
-    )
-
-    cost_figure = _cost_of_the_extra_bits(effort, findings)
-    curves = ber_flat(
-        [Link(tx=2, rx=rx, phases=4) for rx in (1, 2, 4)], range(4, 22, 4), run=effort.run(0.1, 3e7)
-    )
-    source = (
-        "N. Sibanda and H. Xu: two error performance analyses of the N-ary Alamouti scheme (2018)."
-    )
-    return Study(
-        "N-ary Alamouti",
-        source,
-        findings,
-        [plot_rates({"": curves}, title="16-QAM with 4-PSK"), cost_figure],
-    )
-
-
-def _cost_of_the_extra_bits(effort: Effort, findings: list[Finding]) -> Figure:
-    figure, axes = line_plot(
-        f"What the extra bits cost 16-QAM at a BER of {_COST_TARGET:g}, with 95 % intervals",
-        "Extra bits per channel use (2, 4, 8 and 16 phases)",
-        "More Es/N0 than plain Alamouti (dB)",
-    )
-    for rx in (1, 2, 4):
-        links = [Link(tx=2, rx=rx, phases=phases) for phases in (2, 4, 8, 16)]
-        costs = [
-            _needs(
-                link,
-                _COST_TARGET,
-                effort.run(0.04, 3e7),
-                2 * link.rate - 7 if rx == 1 else 0.4,
-                0.6,
-            ).minus(about(_bound_snr(link, _COST_TARGET)))
-            for link in links
-        ]
-        findings += [
-            Finding(f"Cost of {link.phases} phases, 2 x {rx}, dB at {_COST_TARGET:g}", None, cost)
-            for link, cost in zip(links, costs, strict=True)
-        ]
-        axes.errorbar(
-            [link.rate - 4 for link in links],
-            [cost.value for cost in costs],
-            [cost.high - cost.value for cost in costs],
-            marker="o",
-            markersize=4,
-            capsize=3,
-            label=f"2 x {rx} antennas",
-        )
-    axes.legend()
-    return figure
+    """Computes and draws all of this paper."""
+    return study_of(PAPER, effort)

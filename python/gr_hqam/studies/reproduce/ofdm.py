@@ -1,19 +1,41 @@
-"""Hierarchical BICM-OFDM with iterative channel estimation."""
+"""Azad and Sadough: hierarchical coded OFDM with iterative channel estimation."""
 
-from functools import partial
-
-from gr_hqam.link.flat import Link
 from gr_hqam.mapping.constellation import LAYERS
 from gr_hqam.ofdm import RECEIVERS
-from gr_hqam.simulation import OfdmLink, ber_ofdm
-from gr_hqam.studies.plots import plot_rates
-from gr_hqam.studies.reproduce.findings import Effort, Finding, Study, Value, threshold
+from gr_hqam.studies.reproduce.assembly import study_of
+from gr_hqam.studies.reproduce.findings import Effort, Study
+from gr_hqam.studies.reproduce.layout import (
+    Claim,
+    Column,
+    Curve,
+    Gain,
+    Panel,
+    Paper,
+    PaperFigure,
+    Style,
+    Threshold,
+)
+from gr_hqam.studies.reproduce.sources import OfdmSimulation
 
-_TARGET = 5e-4
-# Where to start looking, in dB, with perfect knowledge; and how much later for other receivers.
-_STARTS = {1: (11.5, 14.5), 2: (9.5, 17.5), 4: (8.5, 22.0)}
-_LATER = {"pilot": 2.9, "pilot-aware": 2.8, "vbem": 0.3, "vbem-improved": 0.7}
-_PUBLISHED_GAINS = {
+_LEVEL = 5e-4
+_QUICK_BITS = 4.5e5
+_STYLES = {
+    "base": Style("base (high priority), simulated", "-", "o"),
+    "refinement": Style("refinement (low priority), simulated", "--", "s"),
+}
+_LABELS = {
+    "pilot": "pilots only",
+    "vbem": "VB-EM",
+    "vbem-improved": "improved VB-EM, as published",
+    "leave-one-out": "leave-one-out (ours)",
+    "perfect": "perfect knowledge of the channel (a bound)",
+}
+# The SNR in dB around which to simulate, by alpha and layer. Pilots alone need 3 dB more.
+_CENTRES = {1: (12, 15), 2: (10, 18), 4: (9, 22)}
+# Table II, by alpha: the base layer's gain and the refinement's loss.
+_AGAINST_PLAIN = {1: (2, 2.75), 2: (3.5, 5), 4: (4.5, 9.75)}
+# Table III, by receiver and alpha: each layer's gain over pilots alone.
+_OVER_PILOTS = {
     ("vbem", 1): (2.25, 3.25),
     ("vbem", 2): (2.75, 4),
     ("vbem-improved", 1): (5.25, 6.25),
@@ -21,80 +43,103 @@ _PUBLISHED_GAINS = {
 }
 
 
-def study(effort: Effort) -> Study:
-    def needs(link: Link, receiver: str, layer: str, guess: float) -> Value:
-        simulate = partial(ber_ofdm, OfdmLink(link, receiver=receiver), run=effort.run(0, 1.3e6))
-        return threshold(simulate, layer, _TARGET, guess + _LATER.get(receiver, 0), 0.5)
+def _column(receiver: str, alpha: int, layer: str) -> Column:
+    centre = _CENTRES[alpha][LAYERS.index(layer)] + 3 * receiver.startswith("pilot")
+    is_drawn = receiver == "pilot" or (receiver in _LABELS and alpha < 4)
+    snrs = (0, centre + 3, 1) if is_drawn else (centre - 2, centre + 1, 1)
+    settings = {"alpha": alpha, "receiver": receiver}
+    return Column(OfdmSimulation(settings, snrs, 0.2, _QUICK_BITS, (layer,)), layer)
 
-    table = {
-        (receiver, alpha, layer): needs(Link(alpha=alpha), receiver, layer, guess)
-        for receiver in RECEIVERS
-        for alpha, guesses in _STARTS.items()
-        for layer, guess in zip(LAYERS, guesses, strict=True)
-    }
-    plain = needs(Link(base_bits=4), "pilot", "base", 13.4)
-    findings = []
-    for alpha, gain, loss in ((1, 2, 2.75), (2, 3.5, 5), (4, 4.5, 9.75)):
-        name = f"plain 16-QAM, pilots only, alpha {alpha}, dB"
-        findings.append(
-            Finding(f"Base gain over {name}", gain, plain.minus(table["pilot", alpha, "base"]), 0.6)
-        )
-        findings.append(
-            Finding(
-                f"Refinement loss against {name}",
-                loss,
-                table["pilot", alpha, "refinement"].minus(plain),
-                0.6,
-                "the trend holds, but the loss is smaller",
-            )
-        )
-    for (receiver, alpha), gains in _PUBLISHED_GAINS.items():
-        for layer, gain in zip(LAYERS, gains, strict=True):
-            pilot = table["pilot", alpha, layer]
-            most = pilot.minus(table["perfect", alpha, layer]).value
-            reason = (
-                f"perfect knowledge of the channel gains only {most:.1f} dB" if gain > most else ""
-            )
-            findings.append(
-                Finding(
-                    f"Gain of {receiver} over pilots only, alpha {alpha}, {layer}, dB",
-                    gain,
-                    pilot.minus(table[receiver, alpha, layer]),
-                    0.5,
-                    reason,
+
+def _hierarchy() -> PaperFigure:
+    source = OfdmSimulation({"base_bits": 4, "receiver": "pilot"}, (0, 20, 1), 0.2, _QUICK_BITS)
+    plain = Column(source, "base")
+    curves = [Curve("16-QAM with one stream", Style("all bits, simulated", "-.", "v"), plain)]
+    gains = []
+    for alpha, (gain, loss) in _AGAINST_PLAIN.items():
+        for layer, value in zip(LAYERS, (gain, -loss), strict=True):
+            column = _column("pilot", alpha, layer)
+            curves.append(Curve(f"two streams, alpha {alpha}", _STYLES[layer], column))
+            text = f"Table II: {layer} over one stream, alpha {alpha}"
+            gains.append(Gain(text, value, column, plain, _LEVEL))
+    return PaperFigure(
+        "4",
+        "Two coded streams against one, with the channel estimated from pilots only",
+        "A larger alpha protects the base layer better, and costs the refinement more than that.",
+        [Panel(curves, gains)],
+        (0, 30),
+        (1e-5, 1),
+    )
+
+
+def _receivers(number: str, layer: str, top_db: int) -> PaperFigure:
+    panels = [
+        Panel(
+            [Curve(name, _STYLES[layer], _column(k, alpha, layer)) for k, name in _LABELS.items()],
+            [
+                Gain(
+                    f"Table III: {_LABELS[receiver]}, over pilots only, alpha {alpha}",
+                    _OVER_PILOTS[receiver, alpha][LAYERS.index(layer)],
+                    _column(receiver, alpha, layer),
+                    _column("pilot", alpha, layer),
+                    _LEVEL,
+                    reason="compare the gain of perfect knowledge, which no estimator can pass",
                 )
-            )
-    lead = table["vbem", 2, "base"].minus(table["vbem-improved", 2, "base"])
-    findings.append(
-        Finding(
-            "Lead of vbem-improved over vbem, alpha 2, base, dB",
-            3.5,
-            lead,
-            0.5,
-            "it counts the same cells again on every pass, and trails",
+                for receiver in ("vbem", "vbem-improved")
+            ],
+            f"alpha {alpha}",
         )
+        for alpha in (1, 2)
+    ]
+    bounds = [
+        Gain(
+            f"{_LABELS[receiver].capitalize()} over pilots only, alpha {alpha}",
+            None,
+            _column(receiver, alpha, layer),
+            _column("pilot", alpha, layer),
+            _LEVEL,
+        )
+        for receiver in ("leave-one-out", "perfect")
+        for alpha in (1, 2)
+    ]
+    return PaperFigure(
+        number,
+        f"The {layer} layer with iterative channel estimation",
+        "The paper's variational Bayesian expectation-maximisation (VB-EM) receivers, beside ours "
+        "and beside a receiver that is given the channel. No estimator can pass that one.",
+        panels,
+        (0, top_db),
+        (1e-5, 1),
+        bounds,
     )
-    findings += [
-        Finding(f"Es/N0 for {_TARGET:g}, {receiver}, alpha {alpha}, {layer}, dB", None, value)
-        for (receiver, alpha, layer), value in table.items()
+
+
+def _thresholds() -> list[Claim]:
+    return [
+        Threshold(f"Es/N0 of {name}, alpha {alpha}, {layer}", _column(name, alpha, layer), _LEVEL)
+        for name in RECEIVERS
+        for alpha in _CENTRES
+        for layer in LAYERS
     ]
 
-    links = [
-        OfdmLink(Link(alpha=2), receiver=name)
-        for name in ("pilot", "vbem-improved", "leave-one-out", "perfect")
-    ]
-    curves = ber_ofdm(links, range(6, 23, 2), run=effort.run(0.1, 4e5))
-    for point in curves["points"]:  # Bounds from so few frames would only clutter the plot.
-        point["layers"] = {
-            name: layer for name, layer in point["layers"].items() if layer["frame_errors"] > 4
-        }
-    source = (
-        "M. Azad and S. M. S. Sadough: Enhanced Iterative Detection of Hierarchically Modulated "
-        "Signals using VB-EM Algorithm (2018)."
-    )
-    return Study(
-        "Coded OFDM with iterative receivers",
-        source,
-        findings,
-        [plot_rates({"": curves}, title="16-QAM, alpha 2, code 5,7")],
-    )
+
+PAPER = Paper(
+    "bicm-ofdm",
+    "Coded OFDM with iterative receivers",
+    "M. Azad and S. M. S. Sadough: Enhanced Iterative Detection of Hierarchically Modulated "
+    "Signals using VB-EM Algorithm (2018).",
+    [
+        "The paper does not define its SNR, so only differences in dB can be compared.",
+        "It gives no axes, labelling or pilots. We use Gray labels and pilots of unit energy.",
+        "Each subcarrier fades independently, and stays the same for a frame of 41 symbols.",
+        "Our receivers estimate the noise level, which the paper's are given.",
+        "There is no formula for these curves. The thin lines only join the points.",
+    ],
+    [_hierarchy(), _receivers("5", "base", 20), _receivers("6", "refinement", 25)],
+    _thresholds(),
+)
+
+
+def study(effort: Effort) -> Study:
+    """Computes and draws all of this paper."""
+    return study_of(PAPER, effort)
