@@ -76,7 +76,7 @@ def test_turbo_equals_two_enumerations_in_turn(rng, method, name, feedback):
             np.hstack([llrs[..., 0] + told, llrs[..., 1 + turn % 2]]),
         )
         known = posteriors(words, given, method, words)
-        told = known[:, :8] - given[:, :8]
+        told = (known[:, :8] - given[:, :8]) * (0.75 if method == "maxlog" else 1)
         parities.append(known[:, 8:])
     decoded = code.decode_soft(llrs.reshape(21, -1), method, iterations=3, early_stop=False)
     assert_allclose(decoded.llrs, known[:, :8], atol=3e-4)

@@ -12,8 +12,17 @@ def gains(channel, shape, rng):
         return rng.exponential(size=shape)
     if channel == "slow":  # Fades of 100 code bits, with no interleaver to spread them.
         return rng.exponential(size=(frames, size // 100 + 1)).repeat(100, axis=1)[:, :size]
+    if channel == "halves":  # One half of the frame is 25 dB stronger than the other.
+        return np.where(np.arange(size) < size // 2, 316.0, 1.0) * np.ones(shape)
     weak, strong = {"jammed": (1e-12, 1.0), "pinned": (1.0, 1e9)}[channel]
     return np.where(rng.random(shape) < {"jammed": 0.25, "pinned": 0.6}[channel], weak, strong)
+
+
+def lte_permutation(size):
+    """The quadratic permutation polynomial of 3GPP TS 36.212."""
+    first, second = {512: (31, 64), 6144: (263, 480)}[size]
+    steps = np.arange(size)
+    return (first * steps + second * steps**2) % size
 
 
 def bpsk_llrs(coded, snrs, noise):

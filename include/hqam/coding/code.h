@@ -112,10 +112,15 @@ inline constexpr float max_code_llr = 1e4f;
 
 /// Decodes whole frames of LLRs, ln P(1)/P(0). A frame's result does not depend on the others.
 ///
-/// Viterbi decoding of a frame of 64 bits or more runs in integers if `StreamDecoder` would take
-/// the trellis. It is then as fast for one frame as for many, takes LLRs of any scale, and gives
-/// the same bits on every SIMD target. All else runs in float32 with a frame on each SIMD lane, so
-/// pass many frames at once.
+/// Two kinds of job run in integers. They are fast for a single frame, take LLRs of any scale, and
+/// give the same bits on every SIMD target:
+///
+/// - Viterbi decoding of 64 bits or more, of a trellis that `StreamDecoder` takes.
+/// - Max-log decoding of 256 bits or more without soft outputs, of a turbo code with the feedback
+///   013 or 017 and the generator 015.
+///
+/// All else runs in float32 with a frame on each SIMD lane, so pass many frames at once. The halves
+/// of a max-log turbo decoder scale what they tell each other by 3/4.
 void decode(const Code& code, const DecoderSettings& settings, Span<const float> llrs,
             const Decoded& decoded, Workspace& workspace);
 

@@ -6,6 +6,8 @@
 #include <hwy/foreach_target.h>
 
 #include "coding/quantise-inl.h"
+#include "coding/survivors-inl.h"
+#include "core/columns-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {
@@ -79,33 +81,6 @@ HWY_INLINE void take_step(const ButterflyTable& table, int step, size_t part, co
     }
 }
 
-/// Transposes `width` vectors.
-HWY_INLINE void transpose_tile(const Costs* from, Costs* to) {
-#if HWY_TARGET == HWY_SCALAR
-    to[0] = from[0];
-#else
-    const hn::Repartition<int64_t, decltype(cost_lanes)> pairs;
-    const auto zip_pairs = [&](Costs a, Costs b, Costs* zipped) HWY_ATTR {
-        const auto first = hn::BitCast(pairs, a), second = hn::BitCast(pairs, b);
-        zipped[0] = hn::BitCast(cost_lanes, hn::InterleaveLower(pairs, first, second));
-        zipped[1] = hn::BitCast(cost_lanes, hn::InterleaveUpper(pairs, first, second));
-    };
-#pragma GCC unroll 2
-    for (size_t k = 0; k < width; k += 4) {
-        zip_pairs(hn::InterleaveLower(cost_lanes, from[k], from[k + 1]),
-                  hn::InterleaveLower(cost_lanes, from[k + 2], from[k + 3]), to + k);
-        zip_pairs(hn::InterleaveUpper(cost_lanes, from[k], from[k + 1]),
-                  hn::InterleaveUpper(cost_lanes, from[k + 2], from[k + 3]), to + k + 2);
-    }
-#pragma GCC unroll 4
-    for (size_t k = 0; k + 4 < width; ++k) {
-        const Costs lower = hn::ConcatLowerLower(cost_lanes, to[k + 4], to[k]);
-        to[k + 4] = hn::ConcatUpperUpper(cost_lanes, to[k + 4], to[k]);
-        to[k] = lower;
-    }
-#endif
-}
-
 template <class Shape>
 HWY_INLINE void take_three_steps(const ButterflyTable& table, const int32_t* llrs, Matrix& from,
                                  Matrix& to) {
@@ -117,26 +92,9 @@ HWY_INLINE void take_three_steps(const ButterflyTable& table, const int32_t* llr
         }
 #pragma GCC unroll 8
         for (size_t tile = 0; tile < parts; ++tile) {
-            transpose_tile(from[part] + tile * width, to[tile] + part * width);
+            transpose_small(cost_lanes, from[part] + tile * width, to[tile] + part * width);
         }
     }
-}
-
-/// The low bytes of four rows, side by side in each lane.
-HWY_INLINE Costs low_bytes(const Costs* rows) {
-#if HWY_TARGET == HWY_SCALAR
-    const auto low = [&](int k) { return hn::And(rows[k], hn::Set(cost_lanes, 63)); };
-    return low(0) | hn::ShiftLeft<8>(low(1)) | hn::ShiftLeft<16>(low(2)) |
-           hn::ShiftLeft<24>(low(3));
-#else
-    const hn::Repartition<uint16_t, decltype(cost_lanes)> halves;
-    const auto low_halves = [&](int k) HWY_ATTR {
-        return hn::OddEven(hn::BitCast(halves, hn::ShiftLeft<16>(rows[k + 2])),
-                           hn::BitCast(halves, rows[k]));
-    };
-    return hn::BitCast(cost_lanes, hn::Or(hn::And(low_halves(0), hn::Set(halves, 255)),
-                                          hn::ShiftLeft<8>(low_halves(1))));
-#endif
 }
 
 template <class Body>
@@ -177,8 +135,9 @@ HWY_NOINLINE HWY_FLATTEN void extend_by(const ButterflyTable& table, const int32
         auto* stored = reinterpret_cast<int32_t*>(survivors[stride].data());
 #pragma GCC unroll 2
         for (size_t part = 0; part < parts; ++part) {
-            hn::StoreU(low_bytes(matrix[part]), cost_lanes, stored + part * width);
-            hn::StoreU(low_bytes(matrix[part] + 4), cost_lanes, stored + 8 + part * width);
+            hn::StoreU(low_bytes(cost_lanes, matrix[part]), cost_lanes, stored + part * width);
+            hn::StoreU(low_bytes(cost_lanes, matrix[part] + 4), cost_lanes,
+                       stored + 8 + part * width);
         }
     }
     for_each_cost(matrix, [&](Costs& cost, size_t place) HWY_ATTR {

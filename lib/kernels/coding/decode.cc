@@ -150,20 +150,24 @@ private:
         }
         std::copy_n(channel_, 2 * part, turbo_);
 
+        const auto told = [](Floats extrinsic) HWY_ATTR {
+            constexpr bool is_maxlog = std::is_same_v<Belief, MaxLog>;
+            return clipped(is_maxlog ? extrinsic * all(maxlog_extrinsic_scale) : extrinsic);
+        };
         Mask active = zeros() == zeros();
         for (int iteration = 1; any(active); ++iteration) {
             bcjr<Belief, Wanted>(shape, code_, inputs[0], history_, outputs[0]);
             for (size_t step = 0; step < data_bits; ++step) {
                 const size_t bit = permutation[step];
                 inputs[1][2 * step] =
-                    channel_[2 * bit] + clipped(outputs[0][Wanted * bit] - inputs[0][2 * bit]);
+                    channel_[2 * bit] + told(outputs[0][Wanted * bit] - inputs[0][2 * bit]);
             }
             bcjr<Belief, Wanted>(shape, code_, inputs[1], history_, outputs[1]);
             Floats signs = zeros();
             for (size_t step = 0; step < data_bits; ++step) {
                 const size_t bit = permutation[step];
                 const Floats posterior = outputs[1][Wanted * step];
-                inputs[0][2 * bit] = channel_[2 * bit] + clipped(posterior - inputs[1][2 * step]);
+                inputs[0][2 * bit] = channel_[2 * bit] + told(posterior - inputs[1][2 * step]);
                 signs = hn::Or(signs, hn::Xor(posterior, outputs[0][Wanted * bit]));
             }
             const bool last = iteration == settings_.iterations;
@@ -233,6 +237,10 @@ void decode(const Code& code, const DecoderSettings& settings, Span<const float>
             "decoder 'viterbi' gives no soft output; choose 'maxlog' or 'exact'");
     if (code.plan() && settings.method == DecoderMethod::viterbi) {
         return decode_viterbi_frames(code, llrs, decoded.bits, workspace);
+    }
+    if (code.plan() && code.is_turbo() && settings.method == DecoderMethod::maxlog &&
+        decoded.posteriors.empty() && decoded.extrinsics.empty()) {
+        return decode_turbo_frames(code, settings, llrs, decoded.bits, workspace);
     }
     HWY_DYNAMIC_DISPATCH(decode_frames)(code, settings, llrs, decoded, workspace);
 }

@@ -16,11 +16,17 @@ inline float finite_llr(float llr) {
     return std::isnan(llr) ? 0 : std::clamp(llr, -certain_llr, certain_llr);
 }
 
-/// The e for which the upper quartile of the LLRs' sizes lies between 2^e and 2^(e + 1), judged
-/// from a sample. Erasures and certainties do not count; without others there is no answer.
+struct LlrScale {
+    /// The size that a quarter of the LLRs exceed lies between 2^exponent and twice that.
+    int exponent;
+    /// Whether three eighths of them are below an eighth of 2^exponent.
+    bool many_are_weak;
+};
+
+/// Judges from a sample. Erasures and certainties do not count; without others there is no answer.
 ///
-/// LLRs that share one size and dwarf the rest mark bits that are known in advance. Clipping them
-/// loses nothing, so the answer is then just above the rest.
-std::optional<int> typical_exponent(Span<const float> llrs);
+/// LLRs of much the same size that dwarf the rest are known in advance, or all but certain.
+/// Clipping them loses nothing, so the scale is then that of the rest.
+std::optional<LlrScale> llr_scale(Span<const float> llrs);
 
 }  // namespace hqam

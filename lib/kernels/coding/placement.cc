@@ -1,7 +1,5 @@
 #include "coding/placement.h"
 
-#include "coding/llr_scale.h"
-
 namespace hqam {
 
 Placement::Placement(std::vector<int32_t> places, size_t size)
@@ -16,18 +14,6 @@ Placement::Placement(std::vector<int32_t> places, size_t size)
         }
         is_taken[place] = true;
     }
-}
-
-const float* Placement::sort(const float* llrs, float* buffer) const {
-    if (is_in_order_) return llrs;
-    const int32_t* places = places_.data();
-    const size_t count = places_.size();
-#pragma GCC unroll 8
-    for (size_t sent = 0; sent < count; ++sent) buffer[places[sent]] = llrs[sent];
-    for (const auto [sent, place] : repeats_) {
-        buffer[place] = finite_llr(buffer[place]) + finite_llr(llrs[sent]);
-    }
-    return buffer;
 }
 
 }  // namespace hqam

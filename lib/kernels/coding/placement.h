@@ -15,9 +15,21 @@ public:
     /// The length of the buffer that `sort` needs.
     size_t buffer_size() const { return is_in_order_ ? 0 : size_ + 1; }
 
-    /// Returns the sorted LLRs, with repeats added up: `buffer`, or `llrs` if they are in order.
+    /// How often the average place is sent, rounded down.
+    size_t copies() const { return places_.size() / (places_.size() - repeats_.size()); }
+
+    /// Returns the sorted LLRs: `buffer`, or `llrs` if they are in order. `add` joins repeats.
     /// Places that were not sent are not written, so clear the buffer before the first frame.
-    const float* sort(const float* llrs, float* buffer) const;
+    template <class Llr, class Add>
+    const Llr* sort(const Llr* llrs, Llr* buffer, Add add) const {
+        if (is_in_order_) return llrs;
+        const int32_t* places = places_.data();
+        const size_t count = places_.size();
+#pragma GCC unroll 8
+        for (size_t sent = 0; sent < count; ++sent) buffer[places[sent]] = llrs[sent];
+        for (const auto [sent, place] : repeats_) buffer[place] = add(buffer[place], llrs[sent]);
+        return buffer;
+    }
 
 private:
     struct Repeat {

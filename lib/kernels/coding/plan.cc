@@ -21,13 +21,24 @@ std::shared_ptr<const DecoderPlan> plan_viterbi(const Code& code) {
         DecoderPlan{{std::move(places), code.steps() * (columns - 1)}});
 }
 
+std::shared_ptr<const DecoderPlan> plan_turbo(const Code& code) {
+    auto plan = std::make_shared<DecoderPlan>(
+        DecoderPlan{{Windows::places_in_time(code), Windows::size_in_time(code)}, Windows(code)});
+    for (int encoder = 0; code.is_terminated() && encoder < 2; ++encoder) {
+        const std::vector<Twins> found = Twins::find(code, *plan->windows, encoder);
+        if (found.size() > 1) return nullptr;
+        if (!found.empty()) plan->twins[encoder] = found[0];
+    }
+    return plan;
+}
+
 }  // namespace
 
 std::shared_ptr<const DecoderPlan> plan_decoder(const Code& code) {
     if (ViterbiSearch::takes(code.trellis()) && code.data_bits() >= least_viterbi_bits) {
         return plan_viterbi(code);
     }
-    return nullptr;
+    return Windows::takes(code) ? plan_turbo(code) : nullptr;
 }
 
 }  // namespace hqam

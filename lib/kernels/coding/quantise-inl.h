@@ -12,11 +12,11 @@ HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {
 
 /// `llrs` times `scale`, rounded to even and clipped at `limit`, which is below 2^22. NaN gives 0.
-HWY_INLINE auto quantised(Floats llrs, float scale, int32_t limit) {
+HWY_INLINE auto quantised(Floats llrs, Floats scale, int32_t limit) {
     // A sum of this size has no fraction, and the integer stands in its low bits.
     const Floats rounder = all(3 << 22);
     const Floats numbers = hn::IfThenElseZero(llrs == llrs, llrs);
-    const Floats rounded = hn::Clamp(numbers * all(scale), all(-limit), all(limit)) + rounder;
+    const Floats rounded = hn::Clamp(numbers * scale, all(-limit), all(limit)) + rounder;
     return hn::BitCast(integers, rounded) - hn::BitCast(integers, rounder);
 }
 
@@ -26,12 +26,12 @@ HWY_INLINE void for_each_quantised(const float* llrs, size_t size, float scale, 
                                    Take take) {
     size_t first = 0;
     for (; first + lanes <= size; first += lanes) {
-        take(first, quantised(hn::LoadU(floats, llrs + first), scale, limit));
+        take(first, quantised(hn::LoadU(floats, llrs + first), all(scale), limit));
     }
     if (first == size) return;
     float spare[lanes];
-    take(first,
-         quantised(hn::LoadU(floats, padded(llrs + first, size - first, spare)), scale, limit));
+    take(first, quantised(hn::LoadU(floats, padded(llrs + first, size - first, spare)), all(scale),
+                          limit));
 }
 
 }  // namespace hqam::HWY_NAMESPACE

@@ -3,7 +3,6 @@
 #include <cstring>
 
 #include "coding/llr_scale.h"
-#include "coding/plan.h"
 
 namespace hqam {
 namespace {
@@ -15,15 +14,18 @@ constexpr int32_t cost_unit = viterbi_states;
 // Any state is reached from the best within six steps, for less than this.
 constexpr int64_t hopeless = int64_t{37} * max_quantised_llr;
 
-constexpr auto state_bits = [] {
-    std::array<std::array<uint8_t, 8>, viterbi_states> bits{};
-    for (unsigned state = 0; state < viterbi_states; ++state) {
-        for (int k = 0; k < viterbi_memory; ++k) bits[name_of(state)][k] = state >> k & 1;
-    }
-    return bits;
-}();
+int exponent_of(Span<const float> llrs, int otherwise) {
+    const auto scale = llr_scale(llrs);
+    return scale ? scale->exponent : otherwise;
+}
 
 }  // namespace
+
+const std::array<int32_t, viterbi_states> state_names = [] {
+    std::array<int32_t, viterbi_states> names{};
+    for (unsigned state = 0; state < viterbi_states; ++state) names[state] = name_of(state);
+    return names;
+}();
 
 ButterflyTable::ButterflyTable(const Trellis& trellis) : trellis(trellis), signs{}, flips{} {
     const int generators = trellis.columns - 1;
@@ -53,7 +55,7 @@ void ViterbiSearch::start_anywhere() {
 
 void ViterbiSearch::start_at_zero(Span<const float> llrs, size_t steps) {
     const size_t segment = segment_strides * stride_steps * generators();
-    exponent_ = typical_exponent(llrs.subspan(0, std::min(llrs.size(), segment))).value_or(0);
+    exponent_ = exponent_of(llrs.subspan(0, std::min(llrs.size(), segment)), 0);
     // Each state that can be reached so far has one path, in which the newest bit is on top.
     int32_t paths[viterbi_states] = {};
     for (size_t step = 0; step < steps; ++step) {
@@ -82,7 +84,7 @@ void ViterbiSearch::start_at_zero(Span<const float> llrs, size_t steps) {
 float ViterbiSearch::scale() const { return std::ldexp(1.0f, typical_level - exponent_); }
 
 void ViterbiSearch::follow_scale(Span<const float> llrs) {
-    const int exponent = typical_exponent(llrs).value_or(exponent_);
+    const int exponent = exponent_of(llrs, exponent_);
     if (exponent == exponent_) return;
     const double factor = std::ldexp(1.0, exponent_ - exponent);
     const int32_t least = *std::min_element(costs_, costs_ + viterbi_states) & -cost_unit;
@@ -112,40 +114,12 @@ unsigned ViterbiSearch::best_state() const {
     return name_of(best);
 }
 
-const uint8_t* bits_of_state(unsigned name) { return state_bits[name].data(); }
-
 unsigned trace_back(Span<const Survivors> survivors, unsigned name, uint8_t* bits) {
     for (size_t stride = survivors.size(); stride-- > 0;) {
         if (bits) std::memcpy(bits + stride * stride_steps, bits_of_state(name), stride_steps);
         name = survivors[stride][name] % viterbi_states;
     }
     return name;
-}
-
-void decode_viterbi_frames(const Code& code, Span<const float> llrs, Span<uint8_t> bits,
-                           Workspace& workspace) {
-    const Placement& placement = code.plan()->placement;
-    const size_t strides = code.steps() / stride_steps;
-    const size_t lead = code.steps() % stride_steps;
-    auto* survivors = static_cast<Survivors*>(
-        workspace.reserve(strides * sizeof(Survivors) + placement.buffer_size() * sizeof(float)));
-    auto* buffer = reinterpret_cast<float*>(survivors + strides);
-    std::fill_n(buffer, placement.buffer_size(), 0.0f);
-
-    ViterbiSearch search(code.trellis());
-    for (size_t frame = 0; frame < bits.size() / code.data_bits(); ++frame) {
-        const float* sorted = placement.sort(&llrs[frame * code.code_bits()], buffer);
-        search.start_at_zero({sorted, code.steps() * search.generators()}, lead);
-        search.extend(sorted + lead * search.generators(), strides, survivors);
-        // The tail is the last stride.
-        const size_t data_strides = strides - code.is_terminated();
-        const unsigned last = code.is_terminated()
-                                  ? trace_back({survivors + data_strides, 1}, name_of(0), nullptr)
-                                  : search.best_state();
-        uint8_t* data = &bits[frame * code.data_bits()];
-        const unsigned first = trace_back({survivors, data_strides}, last, data + lead);
-        std::copy_n(bits_of_state(first) + stride_steps - lead, lead, data);
-    }
 }
 
 }  // namespace hqam

@@ -30,6 +30,9 @@ constexpr unsigned name_of(unsigned state) {
     return (state & 3) | state >> 3 << 2 | (state & 4) << 3;
 }
 
+/// `name_of` as a table, which a kernel loads faster than the compiler would build constants.
+extern const std::array<int32_t, viterbi_states> state_names;
+
 /// A state's place among the costs: its oldest three bits are the row, and the rest the lane.
 constexpr unsigned cost_place(unsigned state) { return (state & 7) << 3 | state >> 3; }
 
@@ -73,10 +76,13 @@ public:
     /// The name of the state with the least cost.
     unsigned best_state() const;
 
-private:
+    /// The parts of `extend`, for a kernel that extends several searches at once. It must call
+    /// `follow_scale` with each segment, and may shift all the costs by the same amount.
     void follow_scale(Span<const float> llrs);
     float scale() const;
+    int32_t& cost(unsigned state) { return costs_[cost_place(state)]; }
 
+private:
     ButterflyTable table_;
     alignas(32) int32_t costs_[viterbi_states] = {};
     int exponent_ = 0;
@@ -86,7 +92,15 @@ private:
 /// its first state. Unless `bits` is null, it gets the six data bits of each stride.
 unsigned trace_back(Span<const Survivors> survivors, unsigned name, uint8_t* bits);
 
+inline constexpr auto state_bits = [] {
+    std::array<std::array<uint8_t, 8>, viterbi_states> bits{};
+    for (unsigned state = 0; state < viterbi_states; ++state) {
+        for (int k = 0; k < viterbi_memory; ++k) bits[name_of(state)][k] = state >> k & 1;
+    }
+    return bits;
+}();
+
 /// The six data bits that lead to the state of this name, oldest first.
-const uint8_t* bits_of_state(unsigned name);
+inline const uint8_t* bits_of_state(unsigned name) { return state_bits[name].data(); }
 
 }  // namespace hqam

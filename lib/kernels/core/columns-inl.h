@@ -11,9 +11,45 @@
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {
 
-/// Transposes `lanes` vectors in place, by dealing out even and odd lanes log2(lanes) times.
-HWY_INLINE void transpose([[maybe_unused]] Floats* tile) {
-#if HWY_TARGET != HWY_SCALAR
+/// Transposes a square of 1, 4 or 8 vectors with 32-bit lanes.
+template <class Tag>
+HWY_INLINE void transpose_small([[maybe_unused]] Tag tag, const hn::Vec<Tag>* from,
+                                hn::Vec<Tag>* to) {
+#if HWY_TARGET == HWY_SCALAR
+    to[0] = from[0];
+#else
+    constexpr size_t width = hn::MaxLanes(Tag());
+    const hn::Repartition<uint64_t, Tag> pairs;
+    const auto zip_pairs = [&](hn::Vec<Tag> a, hn::Vec<Tag> b, hn::Vec<Tag>* zipped) HWY_ATTR {
+        const auto first = hn::BitCast(pairs, a), second = hn::BitCast(pairs, b);
+        zipped[0] = hn::BitCast(tag, hn::InterleaveLower(pairs, first, second));
+        zipped[1] = hn::BitCast(tag, hn::InterleaveUpper(pairs, first, second));
+    };
+#pragma GCC unroll 2
+    for (size_t k = 0; k < width; k += 4) {
+        zip_pairs(hn::InterleaveLower(tag, from[k], from[k + 1]),
+                  hn::InterleaveLower(tag, from[k + 2], from[k + 3]), to + k);
+        zip_pairs(hn::InterleaveUpper(tag, from[k], from[k + 1]),
+                  hn::InterleaveUpper(tag, from[k + 2], from[k + 3]), to + k + 2);
+    }
+#pragma GCC unroll 4
+    for (size_t k = 0; k + 4 < width; ++k) {
+        const auto lower = hn::ConcatLowerLower(tag, to[k + 4], to[k]);
+        to[k + 4] = hn::ConcatUpperUpper(tag, to[k + 4], to[k]);
+        to[k] = lower;
+    }
+#endif
+}
+
+/// Transposes `lanes` vectors in place.
+HWY_INLINE void transpose(Floats* tile) {
+#if HWY_MAX_BYTES <= 32
+    Floats given[lanes];
+#pragma GCC unroll 8
+    for (size_t k = 0; k < lanes; ++k) given[k] = tile[k];
+    transpose_small(floats, given, tile);
+#else
+    // Deals out the even and the odd lanes, log2(lanes) times.
 #pragma GCC unroll 4
     for (size_t width = 1; width < lanes; width *= 2) {
         Floats dealt[lanes];

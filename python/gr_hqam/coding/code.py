@@ -145,8 +145,9 @@ class Code(_kernels.Code):
     ) -> Bytes:
         """Decodes whole frames.
 
-        Codes of constraint length 7, such as ``133,171``, are decoded in integers, at any scale of
-        the input and as fast for one frame as for many. Other codes want many frames in a call.
+        The common codes are decoded in integers, at any scale of the input, and fast even for one
+        frame: those of constraint length 7, such as ``133,171``, and ``turbo`` and ``turbo:13,15``
+        by "maxlog". Other codes and methods want many frames in a call.
 
         Args:
             llrs: The log-likelihood ratio ln P(1)/P(0) of each code bit. The last axis holds one or
@@ -176,7 +177,8 @@ class Code(_kernels.Code):
         Args:
             llrs: The log-likelihood ratio ln P(1)/P(0) of each code bit. The last axis holds one or
                 more frames of `code_bits`.
-            method: "exact" or "maxlog", the two forms of the BCJR algorithm.
+            method: "exact" or "maxlog", the two forms of the BCJR algorithm. With "maxlog", the
+                halves of a turbo decoder scale what they tell each other by 3/4.
             iterations: The largest number of iterations of a turbo decoder, 1 to 100.
             early_stop: Whether a turbo frame is finished as soon as its two decoders agree.
 

@@ -9,7 +9,7 @@ ALGORITHM_VERSIONS = {
     "detection": 1,  # Mapping, combining, detectors and demappers.
     "importance": 1,  # The biased distribution of importance sampling.
     "convolutional": 2,  # The encoder and the decoders of convolutional codes.
-    "turbo": 1,  # The turbo encoder, its interleaver and its decoder.
+    "turbo": 2,  # The turbo encoder, its interleaver and its decoder.
     "ofdm": 1,  # The iterative receivers of coded OFDM.
     "relay": 1,  # The relay network's plan and signals.
 }
