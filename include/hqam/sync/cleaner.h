@@ -19,8 +19,9 @@ namespace hqam::sync {
 class Cleaner {
 public:
     /// `fft_size` is the signal's, a multiple of 16. Without `notches` the spectrum is left alone,
-    /// which suits a signal that has lines of its own.
-    explicit Cleaner(int64_t fft_size, bool notches = true);
+    /// which suits a signal that has lines of its own. The spectrum is looked at once in
+    /// `hops_per_spectrum` hops, so a fast stream can save time.
+    explicit Cleaner(int64_t fft_size, bool notches = true, size_t hops_per_spectrum = 4);
 
     /// The samples that are cleaned at a time.
     size_t hop() const { return hop_; }
@@ -50,6 +51,7 @@ private:
 
     size_t block_, hop_;
     bool notches_;
+    size_t hops_per_spectrum_;
     Fft forward_, inverse_;
     std::vector<cf32> taper_;
 

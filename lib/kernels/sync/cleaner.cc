@@ -13,7 +13,7 @@ constexpr size_t bins_per_carrier = 8;
 // The hops that are looked at before the first goes out, so that the first frame is clean too.
 constexpr size_t first_hops = 16;
 constexpr double dc_memory_hops = 256;
-constexpr size_t hops_per_spectrum = 4, hops_per_choice = 16;
+constexpr size_t spectra_per_choice = 4;
 constexpr double spectra_remembered = 8;
 
 // A bin is a tone at this many times its surroundings, and stays one down to half of it.
@@ -33,10 +33,11 @@ size_t checked_block(int64_t fft_size) {
 
 }  // namespace
 
-Cleaner::Cleaner(int64_t fft_size, bool notches)
+Cleaner::Cleaner(int64_t fft_size, bool notches, size_t hops_per_spectrum)
     : block_(checked_block(fft_size)),
       hop_(bins_per_carrier * block_ / 2),
       notches_(notches),
+      hops_per_spectrum_(std::max<size_t>(hops_per_spectrum, 1)),
       forward_(2 * hop_, Fft::Direction::forward),
       inverse_(2 * hop_, Fft::Direction::inverse),
       taper_(2 * hop_),
@@ -100,8 +101,8 @@ void Cleaner::take_hop(std::vector<cf32>& cleaned) {
     learn_dc(&waiting_[hop_]);
     remove_dc(&waiting_[hop_]);
     if (notches_ && hops_ > first_hops) {
-        if (hops_ % hops_per_spectrum == 0) learn_spectrum(spectrum_of(waiting_.data()));
-        if (hops_ % hops_per_choice == 0) choose_notches();
+        if (hops_ % hops_per_spectrum_ == 0) learn_spectrum(spectrum_of(waiting_.data()));
+        if (hops_ % (hops_per_spectrum_ * spectra_per_choice) == 0) choose_notches();
     }
     filter(waiting_.data(), cleaned);
     waiting_.erase(waiting_.begin(), waiting_.begin() + hop_);
@@ -120,7 +121,8 @@ void Cleaner::learn_dc(const cf32* samples) {
 
 void Cleaner::remove_dc(cf32* samples) {
     const double chance = (power_ - std::norm(dc_)) / (dc_hops_ * hop_ + 1);
-    if (std::norm(dc_) <= 20 * chance || energy(samples, hop_) == 0) return;
+    const auto is_zero = [](cf32 sample) { return sample == cf32{}; };
+    if (std::norm(dc_) <= 20 * chance || std::all_of(samples, samples + hop_, is_zero)) return;
     const cf32 dc(dc_);
     for (size_t n = 0; n < hop_; ++n) samples[n] -= dc;
 }
@@ -216,11 +218,14 @@ void Cleaner::blank(std::vector<cf32>& cleaned) {
         const float* first = &held_energies_[block * stretches];
         return std::accumulate(first, first + stretches, 0.f) / stretches;
     };
+    float own = mean_of(0), next = mean_of(1);
     for (size_t block = 0; block < ready; ++block) {
+        const float after = mean_of(block + 2);
         // The lesser of two blocks has no impulse. The greater side allows for a burst's edge.
-        const float usual = std::max(std::min(earlier_energies_[0], earlier_energies_[1]),
-                                     std::min(mean_of(block + 1), mean_of(block + 2)));
-        earlier_energies_[0] = std::exchange(earlier_energies_[1], mean_of(block));
+        const float usual =
+            std::max(std::min(earlier_energies_[0], earlier_energies_[1]), std::min(next, after));
+        earlier_energies_[0] = std::exchange(earlier_energies_[1], own);
+        own = std::exchange(next, after);
         for (size_t k = block * stretches; k < (block + 1) * stretches; ++k) {
             if (held_energies_[k] > impulse_ratio * usual) {
                 std::fill_n(&held_[k * stretch], stretch, cf32{});

@@ -18,6 +18,19 @@ const Grid& checked(const Grid& grid) {
     return grid;
 }
 
+/// Weighs each row and makes it a column. It takes as many rows at a time as stay in the cache.
+void transpose(const cf32* rows, const float* weights, size_t count, size_t width, cf32* out) {
+    constexpr size_t tile = 32;
+    for (size_t first = 0; first < count; first += tile) {
+        const size_t last = std::min(first + tile, count);
+        for (size_t t = 0; t < width; ++t) {
+#pragma GCC unroll 4
+            for (size_t k = first; k < last; ++k)
+                out[t * count + k] = weights[k] * rows[k * width + t];
+        }
+    }
+}
+
 }  // namespace
 
 struct ChannelEstimator::State {
@@ -130,11 +143,8 @@ double ChannelEstimator::State::weigh(const Fit& fit, size_t antenna, const Hint
     }
 
     for (size_t path = 0; path < tx; ++path) {
-        for (size_t t = 0; t < symbols; ++t) {
-            const cf32* source = &by_carrier[path * carriers * symbols + t];
-            cf32* target = gains + (path * symbols + t) * carriers;
-            for (size_t k = 0; k < carriers; ++k) target[k] = weight[k] * source[k * symbols];
-        }
+        transpose(&by_carrier[path * carriers * symbols], weight, carriers, symbols,
+                  gains + path * symbols * carriers);
     }
     weigh_cells(fit.twist(), antenna, cells);
     return std::accumulate(explained.begin(), explained.end(), 0.0) / carriers;
