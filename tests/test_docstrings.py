@@ -39,6 +39,7 @@ CHECKED = (
     "studies",
     "theory",
     "sync",
+    "waveforms.dvbt",
     "waveforms.patterns",
     "waveforms.stream",
 )

@@ -63,5 +63,6 @@ void bind_coding(py::module_& module);
 void bind_relay(py::module_& module);
 void bind_sync(py::module_& module);
 void bind_waveforms(py::module_& module);
+void bind_dvbt(py::module_& module);
 
 }  // namespace hqam::bindings

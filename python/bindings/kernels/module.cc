@@ -17,4 +17,5 @@ PYBIND11_MODULE(_kernels, module) {
     bind_relay(module);
     bind_sync(module);
     bind_waveforms(module);
+    bind_dvbt(module);
 }
