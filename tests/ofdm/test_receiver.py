@@ -118,3 +118,13 @@ def test_bad_arguments_name_the_cause():
         ofdm.Receiver(frame, "perfect").receive(np.ones((1, 1, 41, 128)))
     with pytest.raises(ValueError, match="symbols must be even"):
         ofdm.Frame(hq.Constellation(), symbols=3, tx=2)
+
+
+@pytest.mark.parametrize("angle", [0, 20])
+@pytest.mark.parametrize(("carriers", "symbols"), [(128, 8), (64, 2)])
+def test_alamouti_when_one_pair_of_symbols_gives_the_noise_level(rng, angle, carriers, symbols):
+    frame = ofdm.Frame(hq.Constellation(16, 1, angle), carriers=carriers, symbols=symbols, tx=2)
+    bits, _, y = send(rng, frame, 25, 2)
+    heard = ofdm.Receiver(frame).receive(y)
+    assert_array_equal(heard.bits["refinement"], bits["refinement"])
+    assert_allclose(heard.noise_variance, 10**-2.5, rtol=0.3)

@@ -4,8 +4,17 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+# Rich takes a millisecond for each row.
+_MOST_RICH_ROWS = 500
+
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    rows = list(rows)
+    if len(rows) > _MOST_RICH_ROWS:
+        widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
+        print("\n".join("  ".join(map(str.rjust, row, widths)) for row in (headings, *rows)))
+        return
+
     from rich import box
     from rich.console import Console
     from rich.table import Table

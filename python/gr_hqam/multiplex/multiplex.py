@@ -163,8 +163,8 @@ class Multiplex:
         from scipy.special import ndtr
 
         snrs = as_reals("snr_db", snr_db)
-        if not np.all(np.abs(snrs) <= 300):
-            raise ValueError("snr_db must be between -300 and 300 dB")
+        if not np.all((snrs >= -100) & (snrs <= 300)):
+            raise ValueError("snr_db must be between -100 and 300 dB")
         forms, weights = error_terms(len(self._axis_gaps))
         by_bit = weights @ ndtr(
             -np.sqrt(2 * 10 ** (snrs / 10))[..., None, None] * (forms @ self._axis_gaps)

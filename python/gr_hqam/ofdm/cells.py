@@ -113,7 +113,7 @@ class Cells:
             z=self._deinterleave(z),
             w=self._deinterleave(w.real / floor),
             spread=self._deinterleave(spread),
-            misfit=self._deinterleave(misfit),
+            misfit=self._deinterleave(np.broadcast_to(misfit, z.shape)),
             dimensions=len(self._y) / 2,
             one_cell=not self._ssd,
         )

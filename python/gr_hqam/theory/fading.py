@@ -9,6 +9,7 @@ from scipy.special import gammaincinv
 
 from gr_hqam.channel.fading import Channel
 from gr_hqam.core.arguments import Reals
+from gr_hqam.diversity.ssd import Interleaver
 from gr_hqam.link.flat import Link
 
 Transform = Callable[[Reals], Reals]
@@ -82,9 +83,15 @@ def shared_fraction(link: Link) -> float:
             "doppler leaves the fades of I and Q partly correlated, which only a plain "
             "simulation can follow"
         )
+    return _shared_fraction(link.fade_length, ssd.depth, ssd.scheme)
+
+
+@lru_cache(maxsize=64)  # A search asks again for each angle, and an interleaver may be deep.
+def _shared_fraction(length: int, depth: int, scheme: str) -> float:
+    ssd = Interleaver(depth, scheme)
     # I and Q share a fade unless a boundary between fades lies between them. Boundaries fall
     # on every multiple of `step` in a block equally often.
-    length, step = link.fade_length, math.gcd(link.fade_length, ssd.block_size)
+    step = math.gcd(length, ssd.block_size)
     i_times = np.arange(ssd.block_size)
     first, last = np.sort([i_times, ssd.q_times(i_times)], axis=0)
     splitting = np.minimum((last // step - first // step) * (step / length), 1)
