@@ -1,6 +1,26 @@
+import os
+from pathlib import Path
+
 import pytest
+
+from support.radios import DRIVERS, unshare
 
 
 @pytest.fixture(autouse=True)
 def _empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def isolated(rng):
+    """For a test that opens a radio. It also finds the files a and b to send."""
+    if not unshare():
+        reason = "radios are opened only in a network namespace, and unshare cannot make one"
+        (pytest.fail if os.environ.get("HQAM_REQUIRE_RADIOS") else pytest.skip)(reason)
+    Path("a").write_bytes(rng.bytes(30_000))
+    Path("b").write_bytes(rng.bytes(20_000))
+
+
+@pytest.fixture(params=DRIVERS)
+def driver(request, isolated):
+    return request.param

@@ -66,6 +66,8 @@ def _run(options: Options, notices: Notices) -> int:
     elif not report.beside_data:
         report.show()
     sys.stdout.flush()
+    if report.failure:
+        notices.fail(report.failure)
     # With --json, an option that only changes the table is left unread, and rightly reported.
     notices.report_unread()
     return report.status

@@ -30,6 +30,8 @@ class Report(NamedTuple):
     status: int = 0
     beside_data: bool = False
     """Standard output has carried data, so the report goes to standard error."""
+    failure: str | None = None
+    """What cut the work short. It goes to standard error, after the report of what was done."""
 
 
 class Options(argparse.Namespace):

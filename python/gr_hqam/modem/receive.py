@@ -21,7 +21,8 @@ from gr_hqam.radio.endpoints import Endpoint, file_names, input_files
 from gr_hqam.radio.recordings import Recording, diagnose, open_recording, resampling_ratio
 from gr_hqam.radio.resampling import resample
 from gr_hqam.radio.sinks import FileInbox, open_inbox
-from gr_hqam.radio.streaming import RadioStatus, listen
+from gr_hqam.radio.status import RadioStatus
+from gr_hqam.radio.streaming import listen
 from gr_hqam.waveforms.modem.demodulator import CHUNK, Demodulator, HeardFrame
 from gr_hqam.waveforms.modem.inbox import Inbox
 from gr_hqam.waveforms.modem.mode import FFT_SIZE
@@ -54,6 +55,7 @@ def receive(
     until every file has ended, `duration` seconds have passed, or Ctrl-C. A file is refused if
     the header makes it larger than `max_size` bytes. `swap_iq` exchanges a recording's I and Q.
     If a recording gives no packet, "diagnosis" in the report has the cause that fits, or None.
+    A radio adds "radio", whose "failure" says why it stopped early; what it gave is kept.
     """
     tuning, deadline = tuning or Tuning(), deadline_after(duration)
     if unknown := set(layers) - set(LAYERS):
@@ -65,7 +67,7 @@ def receive(
     else:
         own_rate = Tuning(file_rate).rate
         recording = open_recording(source, datatype, channels, own_rate, swap_iq=swap_iq)
-        warn_unused("it is for a radio", freq=tuning.freq, gain=tuning.gain, antenna=tuning.antenna)
+        warn_unused("it is for a radio", freq=tuning.freq, **tuning.radio_only())
         if not recording.is_live:
             warn_unused("a file is read to its end", duration=duration)
     inputs = [*recording.files, *input_files([source])] if recording else []
@@ -166,7 +168,7 @@ class _Listener:
             "overflows": self._radio.overflows,
             **account.means(self._radio.settings["rate"]),
             "layers": layers,
-        }
+        } | ({"radio": self._radio.report()} if "gain" in self._radio.settings else {})
 
     def _flush(self, channels: int) -> None:
         self._add(self._demodulator.feed(np.empty((channels, 0)), last=True))

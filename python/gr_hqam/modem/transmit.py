@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 
 import numpy as np
@@ -17,7 +17,8 @@ from gr_hqam.radio.devices import DEFAULT_RATE, Tuning, is_radio
 from gr_hqam.radio.endpoints import Endpoint, input_files
 from gr_hqam.radio.recorder import Recorder, recording_files, recording_to
 from gr_hqam.radio.sources import open_source
-from gr_hqam.radio.streaming import RadioStatus, play
+from gr_hqam.radio.status import RadioStatus
+from gr_hqam.radio.streaming import play
 from gr_hqam.waveforms.modem.mode import VERSION, Mode
 from gr_hqam.waveforms.modem.modulator import DEFAULT_LEVEL, Modulator
 
@@ -32,11 +33,12 @@ def transmit(
     level: float = DEFAULT_LEVEL,
     datatype: str | None = None,
     duration: float | None = None,
+    progress: Callable[[Document], None] | None = None,
 ) -> Document:
     """`to` is uhd:ARGS, soapy:ARGS, a .sigmf-meta or raw file's name, or a stream.
 
     It ends when every layer has, or after `duration` seconds. If a layer is a pipe or UDP, Ctrl-C
-    is a normal end too, and the recording is kept.
+    is a normal end too, and the recording is kept. While a radio sends, `progress` gets the counts.
     """
     mode, tuning = mode or Mode(), tuning or Tuning()
     deadline = deadline_after(duration)
@@ -45,19 +47,21 @@ def transmit(
     else:
         files = recording_files(to)
         check_outputs(files, input_files(layers.values()))
-        warn_unused("it is for a radio", gain=tuning.gain, antenna=tuning.antenna)
+        warn_unused("it is for a radio", **tuning.radio_only())
         if len(files) < 2:
             reason = "raw samples do not record it, as a .sigmf-meta would"
             warn_unused(reason, rate=tuning.rate, freq=tuning.freq)
+    status = RadioStatus()
     with ExitStack() as stack:
         sources = {layer: open_source(endpoint, stack) for layer, endpoint in layers.items()}
         modulator = Modulator(mode, sources, level)
         is_live = any(source.size is None for source in sources.values())
         normal_end = (KeyboardInterrupt,) if is_live else ()
         if is_radio(to):
-            status = RadioStatus()
 
             def next_samples() -> Samples | None:
+                if progress:
+                    progress({"layers": modulator.sent, "radio": status.report()})
                 return None if modulator.finished else modulator.next_frames(FRAMES_PER_BURST)
 
             play(str(to), tuning, mode.tx, next_samples, status, duration, is_live)
@@ -84,7 +88,7 @@ def transmit(
         "config": config,
         "frames": modulator.frames,
         "layers": sent,
-    }
+    } | ({"radio": status.report()} if is_radio(to) else {})
 
 
 def deadline_after(duration: float | None) -> float:

@@ -1,30 +1,23 @@
 """Plays samples on a radio, and hands over those that a radio receives."""
 
 import math
+import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
 
 import numpy as np
 
-from gr_hqam.blocks.bursts import PADDING, BurstTagger, stream_breaks
-from gr_hqam.blocks.ready_made import connect_ports
-from gr_hqam.blocks.running import WORK_DONE, Flowgraph, enlarge_buffers
 from gr_hqam.core.arguments import Samples
-from gr_hqam.radio.devices import Tuning, open_radio
+from gr_hqam.radio.devices import Tuning
+from gr_hqam.radio.front_end import FrontEnd
+from gr_hqam.radio.pump import TICK_SECONDS
+from gr_hqam.radio.receiver import Receiver
+from gr_hqam.radio.status import RadioStatus
+from gr_hqam.radio.transmitter import Transmitter
 
 _POLL_SECONDS = 0.002
-
-
-@dataclass
-class RadioStatus:
-    """What a radio granted and what went wrong, kept current while it runs."""
-
-    settings: dict[str, Any] = field(default_factory=dict)
-    """The signal's rate, the frequency and the gain, once the radio is open."""
-    overflows: int = 0
 
 
 def play(
@@ -36,37 +29,42 @@ def play(
     duration: float | None = None,
     is_live: bool = False,
 ) -> None:
-    """Transmits what `next_samples` returns, until it returns None or `duration` has passed."""
-    radio = open_radio(name, tuning, channels, transmit=True)
-    status.settings = {"rate": radio.rate, "freq": radio.freq, "gain": radio.gain}
-    deadline, has_ended = time.monotonic() + (duration or math.inf), False
+    """Transmits samples, and returns when the last of them has left the antenna.
 
-    def next_burst() -> Samples:
-        nonlocal has_ended
-        samples = None if time.monotonic() > deadline else next_samples()
-        has_ended = samples is None
-        if samples is None or not samples.size:
-            return np.empty((channels, 0), np.complex64)
-        return np.pad(samples, ((0, 0), (PADDING, PADDING)))
+    Args:
+        name: uhd:ARGS or soapy:ARGS.
+        tuning: The radio's settings.
+        channels: The number of antennas.
+        next_samples: It returns whole frames, shaped (channels, n), after which silence may
+            follow. An empty array means that nothing is waiting, and None that all was sent.
+        status: It is kept current.
+        duration: The seconds after which no more is fetched, counted from when the radio is open.
+        is_live: Whether the delay is kept short, and Ctrl-C is a normal end.
 
-    clock = radio.now if radio.has_clock and channels > 1 else None
-    writer = BurstTagger(next_burst, radio.rate, clock)
+    Raises:
+        ConnectionError: The radio cannot be opened, or fails.
+    """
+    with closing(Transmitter(FrontEnd(name, tuning, channels, transmit=True), status)) as radio:
+        radio.is_live = is_live
+        radio.start()
+        deadline, stopping = time.monotonic() + (duration or math.inf), threading.Event()
 
-    def work(block: Any, outputs: list[Samples]) -> int:
-        if count := writer.write(block, outputs):
-            return count
-        time.sleep(_POLL_SECONDS)
-        return WORK_DONE if has_ended else 0
+        def feed() -> None:
+            while time.monotonic() < deadline and not stopping.is_set():
+                if (samples := next_samples()) is None:
+                    break
+                radio.send(samples, may_pause=True)
+                if not samples.size:
+                    time.sleep(_POLL_SECONDS)
 
-    graph = Flowgraph("hqam tx")
-    source = graph.stage(0, channels, work)
-    enlarge_buffers(source, channels, 1 << 19)  # Keeps the radio fed while a burst is made.
-    connect_ports(graph, source, radio.block, channels)
-    with suppress(*((KeyboardInterrupt,) if is_live else ())):
-        graph.run_to_end()
-        # The device still holds samples, which closing it would cut off.
-        queued = writer.busy_until - radio.now() if writer.busy_until else 0
-        time.sleep(max(queued, 0) + min((1 << 17) / radio.rate, 1))
+        def interrupt() -> None:
+            stopping.set()
+            if not is_live:
+                radio.close()
+                raise KeyboardInterrupt
+
+        _run_uninterrupted(feed, interrupt)
+        radio.finish()
 
 
 def listen(
@@ -78,21 +76,46 @@ def listen(
     duration: float | None = None,
     until: Callable[[], bool] = lambda: False,
 ) -> None:
-    """Calls `take(samples, last)` until `until()`, `duration` or Ctrl-C. `last` precedes a gap."""
-    radio = open_radio(name, tuning, channels, transmit=False)
-    status.settings = {"rate": radio.rate, "freq": radio.freq, "gain": radio.gain}
-    deadline = time.monotonic() + (duration or math.inf)
+    """Receives samples until it is told to end, or until Ctrl-C, which is a normal end.
 
-    def work(block: Any, inputs: list[Samples]) -> int:
-        breaks = stream_breaks(block, len(inputs[0]))
-        status.overflows += len(breaks)
-        for k, part in enumerate(np.split(np.array(inputs), breaks, axis=1)):
-            take(part, k < len(breaks))
-        return len(inputs[0])
+    A radio that fails on the way ends it too, so that the caller can keep what it has.
 
-    graph = Flowgraph("hqam rx")
-    enlarge_buffers(radio.block, channels, 1 << 22)  # Rides out a batch that needs iterations.
-    connect_ports(graph, radio.block, graph.stage(channels, 0, work), channels)
-    with suppress(KeyboardInterrupt):
-        graph.run_to_end(lambda: time.monotonic() > deadline or until())
+    Args:
+        name: uhd:ARGS or soapy:ARGS.
+        tuning: The radio's settings.
+        channels: The number of antennas.
+        take: It gets the samples, shaped (channels, n), and whether a gap or the end follows.
+        status: It is kept current. The caller must look at its `failure` afterwards.
+        duration: The seconds for which to listen, counted from when the radio is open.
+        until: Once it returns True, no more samples are handed over.
+
+    Raises:
+        ConnectionError: The radio cannot be opened.
+    """
+    with closing(Receiver(FrontEnd(name, tuning, channels, transmit=False), status)) as radio:
+        radio.start()
+        timer = threading.Timer(min(duration or math.inf, threading.TIMEOUT_MAX), radio.stop)
+        timer.daemon = True
+        timer.start()
+
+        def hand_over() -> None:
+            while not until() and (taken := radio.take()):
+                take(*taken)
+
+        try:
+            _run_uninterrupted(hand_over, radio.stop)
+        finally:
+            timer.cancel()
     take(np.empty((channels, 0), np.complex64), True)
+
+
+def _run_uninterrupted(job: Callable[[], None], interrupt: Callable[[], None]) -> None:
+    """Ctrl-C calls `interrupt`, and cannot leave the job's state half changed."""
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(job)
+        try:
+            while not running.done():
+                wait([running], TICK_SECONDS)
+        except KeyboardInterrupt:
+            interrupt()
+        running.result()

@@ -1,13 +1,11 @@
 """The options that hqam tx, rx and channel share."""
 
 from argparse import Namespace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from gr_hqam.cli.modem.radio_options import add_radio_options
 from gr_hqam.cli.parsing import Parser, parse_number
 from gr_hqam.mapping.constellation import LAYERS
-
-if TYPE_CHECKING:
-    from gr_hqam.modem import Tuning
 
 PLACES = "x.sigmf-meta, a raw IQ file, - for a pipe, uhd:ARGS or soapy:ARGS"
 
@@ -35,8 +33,6 @@ def add_common_options(parser: Parser) -> None:
     parser.add_argument(
         "--freq", type=parse_number, metavar="HZ", help="such as 915M; a radio needs it"
     )
-    parser.add_argument("--gain", type=parse_number, metavar="DB")
-    parser.add_argument("--antenna", metavar="NAME")
     parser.add_argument(
         "--format",
         metavar="TYPE",
@@ -45,12 +41,7 @@ def add_common_options(parser: Parser) -> None:
     parser.add_argument(
         "--duration", type=parse_number, metavar="SECONDS", help="stop a live link after this long"
     )
-
-
-def tuning_of(options: Namespace) -> "Tuning":
-    from gr_hqam.modem import Tuning
-
-    return Tuning(options.rate, options.freq, options.gain, options.antenna)
+    add_radio_options(parser)
 
 
 def layers_of(options: Namespace, pipe: Any) -> dict[str, Any]:

@@ -1,9 +1,7 @@
 """hqam rx"""
 
 import sys
-import time
 from argparse import Namespace
-from collections.abc import Callable
 
 from gr_hqam.cli.modem.options import (
     PLACES,
@@ -11,8 +9,9 @@ from gr_hqam.cli.modem.options import (
     add_file_rate,
     layers_of,
     takes_stdout,
-    tuning_of,
 )
+from gr_hqam.cli.modem.radio_options import tuning_of
+from gr_hqam.cli.modem.status_line import describe_reception, status_line
 from gr_hqam.cli.parsing import Commands, Report, add_command, parse_integer
 from gr_hqam.cli.tables import print_table
 from gr_hqam.core.results import Document
@@ -63,40 +62,30 @@ def run_rx(options: Namespace) -> Report:
     from gr_hqam import modem
 
     piped = takes_stdout(options, options.base, options.refinement)
-    heard = modem.receive(
-        sys.stdin.buffer if options.source == "-" else options.source,
-        layers_of(options, options.stdout),
-        tuning_of(options),
-        options.rx,
-        options.format,
-        options.file_rate,
-        options.duration,
-        options.iterations,
-        options.max_size,
-        _status_line() if sys.stderr.isatty() else None,
-        options.swap_iq,
-    )
-    return Report(heard, lambda: _show_reception(heard), EXIT_STATUS[heard["status"]], piped)
+    with status_line(describe_reception) as progress:
+        heard = modem.receive(
+            sys.stdin.buffer if options.source == "-" else options.source,
+            layers_of(options, options.stdout),
+            tuning_of(options),
+            options.rx,
+            options.format,
+            options.file_rate,
+            options.duration,
+            options.iterations,
+            options.max_size,
+            progress,
+            options.swap_iq,
+        )
+    failure = heard.get("radio", {}).get("failure")
+    status = 1 if failure else EXIT_STATUS[heard["status"]]
+    return Report(heard, lambda: _show_reception(heard), status, piped, failure)
 
 
-def _status_line() -> Callable[[Document], None]:
-    due = time.monotonic() + 1
-
-    def update(heard: Document) -> None:
-        nonlocal due
-        if time.monotonic() > due:
-            due = time.monotonic() + 1
-            counts = "".join(
-                f", {name} {layer['good']} good {layer['lost']} lost"
-                for name, layer in heard["layers"].items()
-            )
-            print(
-                f"\x1b[K{heard['frames']} frames, {heard.get('snr_db', 0):.1f} dB{counts}",
-                end="\r",
-                file=sys.stderr,
-            )
-
-    return update
+def _level(heard: Document) -> str:
+    radio = heard.get("radio")
+    if not radio or radio["level_db"] is None:
+        return ""
+    return f" The level was {radio['level_db']:.0f} dBFS, and {radio['clipped']:.1%} clipped."
 
 
 def _show_reception(heard: Document) -> None:
@@ -108,8 +97,8 @@ def _show_reception(heard: Document) -> None:
             print(heard["diagnosis"]["text"])
         elif "diagnosis" in heard:
             print("Other sample types, channel counts and rates give none, nor does --swap-iq.")
-        elif not heard["later_version_frames"]:
-            print("Are the frequency, the rate and the gain right?")
+        elif not heard["later_version_frames"] and not heard.get("radio", {}).get("failure"):
+            print(f"Are the frequency, the rate and the gain right?{_level(heard)}")
         return
     hertz = heard["frequency_offset_hz"]
     offset = (
@@ -120,6 +109,8 @@ def _show_reception(heard: Document) -> None:
         f"frequency offset {offset}, clock offset {heard['clock_offset_ppm']:.0f} ppm, "
         f"{heard['clipped']:.2%} clipped, {heard['overflows']} overflows"
     )
+    if heard.get("radio", {}).get("clipped", 0) > 0.001:
+        print(f"The radio clipped {heard['radio']['clipped']:.1%} of its values; lower --gain.")
     rows = [
         [
             name,

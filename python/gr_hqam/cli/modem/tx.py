@@ -10,8 +10,9 @@ from gr_hqam.cli.modem.options import (
     add_common_options,
     layers_of,
     takes_stdout,
-    tuning_of,
 )
+from gr_hqam.cli.modem.radio_options import tuning_of
+from gr_hqam.cli.modem.status_line import describe_transmission, status_line, transmitter_faults
 from gr_hqam.cli.parsing import Commands, Report, add_command, parse_integer, parse_number
 from gr_hqam.cli.tables import print_table
 
@@ -59,18 +60,21 @@ def run_tx(options: Namespace) -> Report:
         options.symbols,
     )
     layers = layers_of(options, getattr(sys.stdin, "buffer", None))
-    sent = modem.transmit(
-        layers,
-        options.stdout if piped else options.to,
-        mode,
-        tuning_of(options),
-        options.level,
-        options.format,
-        options.duration,
-    )
+    with status_line(describe_transmission) as progress:
+        sent = modem.transmit(
+            layers,
+            options.stdout if piped else options.to,
+            mode,
+            tuning_of(options),
+            options.level,
+            options.format,
+            options.duration,
+            progress,
+        )
 
     def show() -> None:
-        print(f"Sent {sent['frames']} frames at {sent['config']['rate']:.9g} samples/s")
+        summary = f"Sent {sent['frames']} frames at {sent['config']['rate']:.9g} samples/s"
+        print(", ".join([summary, *transmitter_faults(sent)]))
         rows = [
             [
                 name,
