@@ -17,7 +17,8 @@ def picture_quality(
     import numpy as np
     from PIL import Image
 
-    from gr_hqam import Multiplex, design
+    from gr_hqam import design
+    from gr_hqam.multiplex.multiplex import Multiplex
     from gr_hqam.multiplex.pictures import psnr_db, read_picture, sample_picture
     from gr_hqam.multiplex.progressive import ProgressivePicture
 
@@ -40,7 +41,8 @@ def level_rates(levels: int = 3, ratio: float = 1) -> dict[str, list[float]]:
     """The exact and the approximate BER of each bit level without fading, and their distance."""
     import numpy as np
 
-    from gr_hqam import Multiplex, theory
+    from gr_hqam import theory
+    from gr_hqam.multiplex.multiplex import Multiplex
 
     gaps, x = float(ratio) ** -np.arange(levels), np.arange(-10, 50.01, 0.125)
     exact = Multiplex(gaps).class_rates(x)
@@ -60,14 +62,16 @@ def simulated_level_rates(
     """The same rates, by sending random bytes through noise."""
     import numpy as np
 
-    import gr_hqam as hq
+    from gr_hqam.channel.fading import Channel
     from gr_hqam.core.estimates import Tally
+    from gr_hqam.core.randomness import random_bytes
+    from gr_hqam.multiplex.multiplex import Multiplex
 
-    multiplex = hq.Multiplex(float(ratio) ** -np.arange(levels), class_bytes=1000)
+    multiplex = Multiplex(float(ratio) ** -np.arange(levels), class_bytes=1000)
     table: dict[str, list[float]] = {"x": list(range(0, 45, 3))}
     for seed, snr_db in enumerate(table["x"]):
-        sent = hq.random_bytes(symbols // multiplex.frame_symbols * multiplex.frame_bytes, seed)
-        y, _ = hq.Channel(snr_db, seed=seed, fading="none").send(multiplex.modulate(sent))
+        sent = random_bytes(symbols // multiplex.frame_symbols * multiplex.frame_bytes, seed)
+        y, _ = Channel(snr_db, seed=seed, fading="none").send(multiplex.modulate(sent))
         wrong = np.unpackbits(sent ^ multiplex.detect(y[0])).reshape(-1, levels, 8000)
         for level in range(levels):
             errors, bits = int(wrong[:, level].sum()), wrong[:, level].size
@@ -119,7 +123,8 @@ def simulated_rates_against_spacing(
 
 def detector_costs(rx: int = 1) -> dict[str, list[float]]:
     """The real operations per symbol of each detector for 16-QAM."""
-    from gr_hqam import Link, theory
+    from gr_hqam import theory
+    from gr_hqam.link.flat import Link
 
     costs = theory.operation_counts(Link(rx=rx))
     return {"x": [0.0]} | {
@@ -129,7 +134,7 @@ def detector_costs(rx: int = 1) -> dict[str, list[float]]:
 
 def bits_per_channel_use(order: int = 16) -> dict[str, list[float]]:
     """The rate of N-ary Alamouti against its number of phases."""
-    from gr_hqam import Link
+    from gr_hqam.link.flat import Link
 
     phases = [1, 2, 4, 8, 16]
     return {"x": [*phases], "rate": [Link(order, tx=2, phases=count).rate for count in phases]}
