@@ -61,7 +61,7 @@ INNER = [
         "core": "arguments columns files idle_settings installation notices runtime "
         "tables text_files",
         "multiplex": "bit_order geometry picture_depth pictures progressive",
-        "radio": "endpoints recorder sinks",
+        "radio": "blocks endpoints recorder sinks",
         "radio.recordings": "headed_files names sample_types sigmf_files sound_files",
     }.items()
     for module in modules.split()

@@ -15,7 +15,7 @@ from typing import Any
 from gnuradio import gr
 
 _lock = threading.RLock()
-_errors: dict[str, Exception] = {}
+_errors: dict[str, BaseException] = {}
 """By the alias of the block that raised it."""
 _members: weakref.WeakKeyDictionary[Any, set[str]] = weakref.WeakKeyDictionary()
 """The aliases of the blocks of each top block that was started and has not been waited for."""
@@ -28,13 +28,34 @@ def expect_failures(alias: str) -> None:
         _wrap_top_block()
 
 
-def record_failure(alias: str, error: Exception) -> None:
-    """Keeps a block's exception for `wait`, and stops the rest of its flowgraph."""
+def record_failure(
+    alias: str,
+    error: BaseException,
+    delay: float = 0,
+    stop: Callable[[Any], None] = lambda graph: graph.stop(),
+) -> None:
+    """Keeps a block's exception for `wait`, and stops the rest of its flowgraph.
+
+    Args:
+        alias: The block's.
+        error: What `wait` is to raise.
+        delay: The seconds for which the other blocks may go on.
+        stop: It then gets the top block, unless `wait` has raised the error by then.
+    """
+
+    def stop_if_running() -> None:
+        with _lock:
+            graphs = [graph for graph, aliases in _members.items() if alias in aliases]
+            is_pending = _errors.get(alias) is error
+        for graph in graphs if is_pending else []:
+            stop(graph)
+
     with _lock:
-        _errors.setdefault(alias, error)
-        for graph in [graph for graph, aliases in _members.items() if alias in aliases]:
-            # A block's own thread must not be the one that stops it.
-            threading.Thread(target=graph.stop, daemon=True).start()
+        error = _errors.setdefault(alias, error)
+    # A block's own thread must not be the one that stops it.
+    timer = threading.Timer(delay, stop_if_running)
+    timer.daemon = True
+    timer.start()
 
 
 def raise_failure(graph: Any) -> None:

@@ -1,6 +1,7 @@
 """Opens a radio, checks each setting against what it offers, and applies it."""
 
 import math
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -49,6 +50,8 @@ class FrontEnd:
         self.settings: dict[str, Any] = {}
         self._lo_offset = tuning.lo_offset or 0.0
         self._crystal = 1.0
+        # A flowgraph's slider can change a setting while the stream's thread closes the device.
+        self._lock, self.is_open = threading.RLock(), True
         self.driver = open_driver(name, transmit)
         try:
             with self._attempt("start"):
@@ -65,8 +68,14 @@ class FrontEnd:
                 """Whether the stream needs a start time, and can be given one."""
                 self.driver.open_stream(self.channels)
         except BaseException:
-            self.driver.close()
+            self.close()
             raise
+
+    def close(self) -> None:
+        """Frees the device. After that, a new setting is passed over."""
+        with self._lock:
+            self.is_open = False
+            self.driver.close()
 
     def set_frequency(self, frequency: float) -> None:
         """Puts the centre of the signal at `frequency`, in Hz."""
@@ -77,6 +86,8 @@ class FrontEnd:
             moved = " with the LO offset" if self._lo_offset else ""
             raise self._refusal("freq", offered, with_prefix(frequency + self._lo_offset) + moved)
         with self._attempt("tune"):
+            if not self.is_open:
+                return
             granted = [self.driver.tune(k, centre, mixed) for k in range(self.channels)]
             for channel, value in enumerate(granted):
                 if abs(value - centre) > FREQUENCY_TOLERANCE * self.rate:
@@ -87,6 +98,8 @@ class FrontEnd:
     def set_gain(self, gain: Gain | None) -> None:
         """Sets the `gain`, as `Tuning` describes it."""
         with self._attempt("set its gain"):
+            if not self.is_open:
+                return
             if isinstance(gain, str):
                 self._set_automatic_gain()
             elif gain is not None:
@@ -264,7 +277,8 @@ class FrontEnd:
     @contextmanager
     def _attempt(self, action: str) -> Iterator[None]:
         try:
-            yield
+            with self._lock:
+                yield
         except DriverError as error:
             raise ConnectionError(f"{self.name} cannot {action} ({error})") from None
 

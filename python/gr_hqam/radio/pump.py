@@ -61,7 +61,7 @@ class Pump(ABC, Generic[Item]):
         """Stops at once, and frees the device unless its driver hangs."""
         self.stop()
         if self._thread.ident is None:
-            self._driver.close()
+            self.front_end.close()
         else:
             self._thread.join(_CLOSE_SECONDS)
 
@@ -85,7 +85,7 @@ class Pump(ABC, Generic[Item]):
             self._fail(str(error) or repr(error))
         finally:
             self.stop()
-            self._driver.close()
+            self.front_end.close()
 
     def _watch(self) -> None:
         # Ticks are counted in place of seconds, because this process may be the one that stood.
@@ -98,5 +98,7 @@ class Pump(ABC, Generic[Item]):
     def _fail(self, cause: str) -> None:
         if not self._ended.is_set():
             self.status.failure = f"{self.front_end.name} failed; is it still connected? ({cause})"
-            self.stop()
-            self._on_failure()
+            try:
+                self._on_failure()  # First, or whoever waits for the end could miss the failure.
+            finally:
+                self.stop()
