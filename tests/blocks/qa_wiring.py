@@ -38,6 +38,16 @@ class qa_wiring(gr_unittest.TestCase):
                 self.assertIn(words, log)
                 self.assertEqual(log.count("\n"), 1, log)
 
+    def test_llrs_after_a_deframer_need_0_db(self):
+        for snr_db in (0, 20):
+            tb, deframer = gr.top_block(), hqam.ofdm_deframer()
+            receiver = hqam.receiver(hqam.Constellation(4), snr_db=snr_db, detector="exact")
+            tb.connect(source(random_samples(10)), deframer, receiver, sink(np.float32))
+            tb.connect((deframer, 1), (receiver, 1))
+            with captured_log() as log:
+                tb.run()
+            self.assertEqual("Set Es/N0 to 0 dB" in log.text, snr_db != 0)
+
     def test_weights_from_stock_blocks(self):
         h = random_samples(100)
         for converted in (False, True):

@@ -1,6 +1,8 @@
 """The blocks that put symbol streams on the air, and measure their errors there."""
 
 from gr_hqam import _blocks
+from gr_hqam.blocks.wiring import rules
+from gr_hqam.blocks.wiring.tracing import with_rule
 from gr_hqam.core.arguments import as_float, as_int
 from gr_hqam.waveforms.frames import DEFAULT_LEVEL, DEFAULT_SYMBOLS, STREAM, frame_format
 from gr_hqam.waveforms.patterns import pattern_key
@@ -31,7 +33,8 @@ def ofdm_framer(
     >>> len(samples.data()) / 18480
     2.0
     """
-    return _blocks.ofdm_framer(frame_format(STREAM, tx, prefix, symbols), as_float("level", level))
+    block = _blocks.ofdm_framer(frame_format(STREAM, tx, prefix, symbols), as_float("level", level))
+    return with_rule(block, rules.framer, int(tx))
 
 
 class ofdm_deframer(_blocks.ofdm_deframer):
@@ -68,6 +71,7 @@ class ofdm_deframer(_blocks.ofdm_deframer):
         super().__init__(
             as_int("tx", tx), as_int("rx", rx), as_int("align", align), self._sample_rate
         )
+        with_rule(self, rules.deframer, int(tx), int(rx), int(align))
 
     def status(self) -> LinkStatus:
         """Returns the frames found and lost, the SNR, the offsets and the Doppler."""

@@ -138,7 +138,9 @@ class class_counter(HierarchicalBlock):
         rows = np.repeat(checked_multiplex(multiplex).level_bits, multiplex.gaps.shape[1])
         sizes = (rows * multiplex.class_bytes).tolist()
         super().__init__("hqam_class_counter", [1, 1], [])
-        self.counters = [ber_counter(layer=f"class {k + 1}") for k in range(len(sizes))]
+        self.counters = [
+            ber_counter(layer=f"class {k + 1}", group_bits=8 * size) for k, size in enumerate(sizes)
+        ]
         for k, counter in enumerate(self.counters):
             for port in range(2):
                 own_bytes = blocks.keep_m_in_n(1, sizes[k], sum(sizes), sum(sizes[:k]))

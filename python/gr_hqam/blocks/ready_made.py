@@ -178,7 +178,7 @@ class receiver(HierarchicalBlock):
         connect_ports(self, splitter, self, layers)
         if symbols:
             self.connect((equalised, 0), (self, layers))
-        with_rule(self, rules.receiver, ssd, tx, rx, not (soft or packed))
+        with_rule(self, rules.receiver, ssd, tx, rx, not (soft or packed), snr_db if soft else 0)
         self._take_commands(combiner, self._detector)
 
     def current_constellation(self) -> _kernels.Constellation:

@@ -105,6 +105,8 @@ class relay_controller(HierarchicalBlock):
         for user in range(2):
             block.expect_single_bits(user)
         self._take_commands(block)
+        for each in (self, block):
+            with_rule(each, rules.relay_controller)
 
     def set_snr_db(self, snr_db: float) -> None:
         """Changes the energy of the blocks that follow, also while the flowgraph runs.

@@ -230,7 +230,9 @@ def alamouti_combiner(rx: int = 1, snr_db: float = 20.0) -> _blocks.combiner:
 
 
 def _combiner(tx: int, rx: int, snr_db: float) -> _blocks.combiner:
-    return with_rule(_blocks.combiner(tx, rx, as_float("snr_db", snr_db)), rules.combiner, tx, rx)
+    return with_rule(
+        _blocks.combiner(tx, rx, as_float("snr_db", snr_db)), rules.combiner, tx, rx, snr_db
+    )
 
 
 def fading_channel(

@@ -18,6 +18,10 @@ _ROLES = {
     "z": "the equalised symbols z",
     "w": "the weights w",
 }
+_DEFRAMERS_NOISE = (
+    "An OFDM deframer scales the noise to 1, so these LLRs have the wrong size. Set Es/N0 to 0 dB "
+    "in the combiner or the receiver that follows it."
+)
 # Gains this many Doppler periods apart still have a correlation of 0.9.
 _COHERENCE_PERIODS = 0.1
 
@@ -31,6 +35,13 @@ def mapper(packed: bool, seen: Inspection) -> list[Signal]:
             "Bytes to 'One bit each' (packed=False).",
         )
     constellation = seen.block.current_constellation()
+    plain_16 = (constellation.order, constellation.base_bits, constellation.angle) == (16, 2, 0)
+    if seen.input(0).role == "relay labels" and not plain_16:
+        seen.report(
+            Severity.GARBAGE,
+            "A relay network sends 16-QAM with two base bits and no angle. Give this block "
+            "gr_hqam.Constellation(16); the controller's tags set its alpha.",
+        )
     return [Signal("x", constellation, antenna_code=_ANTENNA_CODES[1])]
 
 
@@ -67,7 +78,7 @@ def nary_encoder(scheme: NaryAlamouti, seen: Inspection) -> list[Signal]:
 def channel(settings: Channel, fades: bool, doppler: float, seen: Inspection) -> list[Signal]:
     """The rule of `fading_channel`."""
     sent = [seen.input(antenna) for antenna in range(settings.tx)]
-    if fades and settings.taps == 1:
+    if fades and settings.taps == 1 and not sent[0].framed:
         _check_fades(sent[0], settings.block_length, doppler, seen)
     return channel_outputs(sent, settings.rx, fades)
 
@@ -82,10 +93,21 @@ def channel_outputs(sent: list[Signal], rx: int, fades: bool) -> list[Signal]:
     ]
 
 
-def combiner(tx: int, rx: int, seen: Inspection) -> list[Signal]:
+def framer(tx: int, seen: Inspection) -> list[Signal]:
+    """The rule of `ofdm_framer`."""
+    return [replace(seen.input(antenna), role="x", framed=True) for antenna in range(tx)]
+
+
+def deframer(tx: int, rx: int, align: int, seen: Inspection) -> list[Signal]:
+    """The rule of `ofdm_deframer`."""
+    x = replace(seen.input(0) if seen.input(0).framed else UNKNOWN, align=align)
+    return channel_outputs([replace(x, transmit_antenna=t) for t in range(tx)], rx, fades=True)
+
+
+def combiner(tx: int, rx: int, snr_db: float, seen: Inspection) -> list[Signal]:
     """The rule of `mrc_combiner` and `alamouti_combiner`."""
     y = _received(_ANTENNA_CODES[tx], tx, rx, seen)
-    return [replace(y, role="z"), replace(y, role="w")]
+    return [replace(y, role="z"), replace(y, role="w", mis_scaled=bool(y.align and snr_db))]
 
 
 def deinterleaver(ssd: Interleaver, seen: Inspection) -> list[Signal]:
@@ -101,6 +123,8 @@ def detector(soft: bool, seen: Inspection) -> list[Signal]:
     constellation = seen.block.current_constellation()
     _check_interleaver(None, z, seen)
     _check_constellation(constellation, z, seen)
+    if soft and w and w.mis_scaled:
+        seen.report(Severity.LOSS, _DEFRAMERS_NOISE)
     _check_weights(z, w, soft or (z.deinterleaved and constellation.is_rotated), seen)
     return []
 
@@ -112,11 +136,13 @@ def multiplex_demapper(soft: bool, seen: Inspection) -> list[Signal]:
 
 
 def receiver(
-    ssd: Interleaver | None, tx: int, rx: int, bits: bool, seen: Inspection
+    ssd: Interleaver | None, tx: int, rx: int, bits: bool, llr_snr_db: float, seen: Inspection
 ) -> list[Signal]:
-    """The rule of `receiver`."""
+    """The rule of `receiver`. `llr_snr_db` is its SNR if it puts out LLRs, and otherwise 0."""
     y = _received(_ANTENNA_CODES[tx], tx, rx, seen)
     _check_interleaver(ssd, y, seen)
+    if y.align and llr_snr_db:
+        seen.report(Severity.LOSS, _DEFRAMERS_NOISE)
     constellation = seen.block.current_constellation()
     _check_constellation(constellation, y, seen)
     return bit_source(1 + bool(constellation.refinement_bits), seen) if bits else []
@@ -143,6 +169,11 @@ def ber_counter(packed: bool, seen: Inspection) -> list[Signal]:
             "eighth of the BER. Set Layer Bytes to 'One bit each' (packed=False).",
         )
     return []
+
+
+def relay_controller(_: Inspection) -> list[Signal]:
+    """The rule of `relay_controller`."""
+    return [Signal("relay labels")]
 
 
 def relay_hop(link: str, _: Inspection) -> list[Signal]:
@@ -311,6 +342,12 @@ def _check_interleaver(ssd: Interleaver | None, z: Signal, seen: Inspection) -> 
     def words(setting: tuple[str, int] | None) -> str:
         return f"'{setting[0]}' at depth {setting[1]}" if setting else "none"
 
+    if ssd and z.align % ssd.block_size:
+        seen.report(
+            Severity.DOUBT,
+            f"The deframer's align is {z.align}, which is no multiple of the de-interleaver's "
+            f"block of {ssd.block_size}. A receiver that starts late will give garbage.",
+        )
     if not z.interleavers and z.constellation is None:
         return
     sent = z.interleavers[-1] if z.interleavers else None

@@ -36,7 +36,7 @@ class Signal:
     """What is known of a stream. Each default means that nothing is."""
 
     role: str = ""
-    """x, y, h, z or w; "bits" for one bit to a byte; or "nothing" for a port that stays empty."""
+    """x, y, h, z or w; "bits" for one to a byte; "relay labels"; or "nothing" for an empty port."""
     constellation: _kernels.Constellation | None = None
     interleavers: tuple[tuple[str, int], ...] = ()
     """The scheme and depth of each one that is still to be undone."""
@@ -46,6 +46,12 @@ class Signal:
     transmit_antenna: int | None = None
     receive_antenna: int | None = None
     faded: bool = False
+    framed: bool = False
+    """It is an OFDM signal, or has been one."""
+    align: int = 0
+    """A deframer may have begun it at any multiple of this many items."""
+    mis_scaled: bool = False
+    """Its weights assume a noise level that it does not have."""
     hop: str = ""
     """The link of a relay network that it last crossed."""
 
