@@ -30,8 +30,24 @@ templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.af_relay(${network})
 
-documentation: |-
-    Sends on what it received, noise and all, scaled to the energy that the controller gave the
-    relay for that block.
+documentation: >-
+    Sends on what it received, noise and all, scaled to the energy that the Relay Controller gave
+    the relay for that fading block. The block Relay does the same, and can also follow the other
+    schemes.
+
+
+    Ports
+
+    - z, w: the equalised symbols and their weights, from the Relay Hop "Station to relay".
+
+    - x: what the relay sends.
+
+
+    Parameters
+
+    - Network: the ID of the HQAM Relay Network.
+
+
+    Example: hqam grc af_relay
 
 file_format: 1

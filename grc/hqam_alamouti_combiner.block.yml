@@ -18,6 +18,14 @@ parameters:
     label: Es/N0 (dB)
     dtype: real
     default: '20'
+-   id: command_port
+    label: Command Port
+    dtype: enum
+    default: shown
+    options: [shown, hidden]
+    option_labels: [Shown, Hidden]
+    hide: part
+    category: Advanced
 
 inputs:
 -   label: y
@@ -31,6 +39,7 @@ inputs:
 -   id: command
     domain: message
     optional: true
+    hide: ${ command_port == 'hidden' }
 
 outputs:
 -   label: z
@@ -43,6 +52,7 @@ outputs:
 
 asserts:
 - ${ gr_hqam.companion.require(link is None or isinstance(link, gr_hqam.Link), "Link must be the ID of an HQAM Link, or empty.") }
+- ${ gr_hqam.companion.require(getattr(link, 'phases', 1) == 1, "A link with phases needs the N-ary Alamouti blocks instead of this one.") }
 - ${ gr_hqam.companion.check_block() }
 
 templates:
@@ -56,14 +66,36 @@ templates:
     callbacks:
     - set_snr_db(${snr_db})
 
-documentation: |-
-    Undoes the Alamouti Encoder. It takes each antenna's samples y, and then two gains for each
-    antenna, in the order of the Fading Channel. The gains should stay the same within a pair.
+documentation: >-
+    Undoes the Alamouti Encoder. It joins the paths from both transmit antennas, so that a symbol is
+    lost only if all of them fade. The gains should stay the same within a pair of symbols. An
+    antenna whose sample or gain is not finite is left out, and with no usable antenna the symbol is
+    erased.
 
-    Out come the unbiased symbol z and its weight w, which any detector takes. Es/N0 sets the
-    noise level in w: it scales LLRs, and does not change hard decisions.
 
-    An antenna whose sample or gain is not finite is left out. With no usable antenna the symbol
-    is erased.
+    Ports
+
+    - y: the samples of each receive antenna.
+
+    - h: two gains for each receive antenna, in the order of the Fading Channel's outputs.
+
+    - z, w: the equalised symbols, and how far each can be trusted (its weight). Every detector
+    takes both.
+
+    - command: a message such as {'snr_db': 12} changes the SNR.
+
+
+    Parameters
+
+    - Link: the ID of an HQAM Link, which replaces the fields that both ends must share. Leave it
+    empty to set them here.
+
+    - Receive Antennas: 1 to 16.
+
+    - Es/N0 (dB): the channel's signal-to-noise ratio, or 0 after an OFDM Deframer. It scales the
+    soft values for a decoder, and does not change hard decisions.
+
+
+    Example: hqam grc 3_alamouti
 
 file_format: 1

@@ -25,6 +25,14 @@ parameters:
     dtype: int
     default: '8192'
     hide: part
+-   id: command_port
+    label: Command Port
+    dtype: enum
+    default: shown
+    options: [shown, hidden]
+    option_labels: [Shown, Hidden]
+    hide: part
+    category: Advanced
 
 inputs:
 -   label: sent
@@ -36,6 +44,7 @@ inputs:
 -   id: command
     domain: message
     optional: true
+    hide: ${ command_port == 'hidden' }
 
 outputs:
 -   label: ber
@@ -53,12 +62,37 @@ templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.ber_counter(${packed}, ${memory}, ${layer}, ${group_bits})
 
-documentation: |-
-    Compares one layer as sent and as received; use one for each layer. The output is the
-    running bit error rate, once per byte, for a QT GUI Number Sink. Give each counter its own
-    sink: one sink reads its inputs in step, which stalls layers of different rates. It forgets
-    with a time constant of Memory bits, so that it follows a slider; 0 never forgets.
+documentation: >-
+    Measures the bit error rate (BER) of one layer, by comparing it as sent and as received. From
+    Python or a Function Probe, errors(), bits() and ber() give the totals since reset().
 
-    From Python or a Function Probe, errors(), bits() and ber() give the totals since reset().
+
+    Ports
+
+    - sent, received: the layer's bytes.
+
+    - ber: the running BER, once per byte. Give each counter its own QT GUI Number Sink: one sink
+    reads its inputs in step, which stalls layers of different rates.
+
+    - counts: the totals, up to 20 times a second, for a QT GUI BER Display.
+
+    - command: any message resets the counter.
+
+
+    Parameters
+
+    - Layer: the name that the counts go by: base, refinement or phase.
+
+    - Layer Bytes: Packed has eight bits in a byte, the most significant first. Encoders and
+    decoders have one bit each.
+
+    - Memory (bits): the output ber forgets with this time constant, so that it follows a slider. 0
+    never forgets.
+
+    - Group (bits): errors come in bursts, so the interval is worked out from groups of this many
+    bits. A group must outlast a fade and a code's frame.
+
+
+    Example: hqam grc 1_hierarchical_qam
 
 file_format: 1

@@ -8,6 +8,14 @@ parameters:
     label: Multiplex
     dtype: raw
     default: multiplex
+-   id: command_port
+    label: Command Port
+    dtype: enum
+    default: shown
+    options: [shown, hidden]
+    option_labels: [Shown, Hidden]
+    hide: part
+    category: Advanced
 
 inputs:
 -   label: sent
@@ -19,6 +27,7 @@ inputs:
 -   id: command
     domain: message
     optional: true
+    hide: ${ command_port == 'hidden' }
 
 outputs:
 -   id: counts
@@ -32,7 +41,25 @@ templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.class_counter(${multiplex})
 
-documentation: |-
-    todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo 
+documentation: >-
+    Measures the bit error rate (BER) of each protection class of an HQAM Multiplex.
+
+
+    Ports
+
+    - sent, received: whole frames of bytes, before the Multiplex Mapper and after the Multiplex
+    Demapper.
+
+    - counts: the totals of "class 1", "class 2" and so on, for a QT GUI BER Display.
+
+    - command: any message resets the counts.
+
+
+    Parameters
+
+    - Multiplex: the ID of the HQAM Multiplex.
+
+
+    Example: hqam grc multilevel
 
 file_format: 1

@@ -54,11 +54,33 @@ templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.decoder(${code}, '${method}', ${iterations}, ${early_stop})
 
-documentation: |-
-    Decodes frames of an HQAM Code from LLRs, ln P(1)/P(0), at natural scale. Viterbi is the
-    fastest, and makes the same decisions as max-log BCJR.
+documentation: >-
+    Corrects errors in the frames that an Encoder made. It takes log-likelihood ratios (LLRs), ln
+    P(1)/P(0), whose sign is the bit and whose size is the certainty. What is missing from a last
+    frame is erased.
 
-    BCJR can also put out the data bits' LLRs, and after them the code bits' extrinsic LLRs.
-    What is missing from a last frame is erased.
+
+    Ports
+
+    - llr: an LLR for each code bit, at an LLR Scale of 1.
+
+    - data: the data bits, one to a byte.
+
+    - data llr, extrinsic: with BCJR, the data bits' LLRs, and what the code alone says of each code
+    bit. The second can go to an LLR Demapper's priors.
+
+
+    Parameters
+
+    - Code: the ID of the HQAM Code.
+
+    - Method: Viterbi is the fastest, and makes the same decisions as max-log BCJR (the
+    forward-backward algorithm). A turbo code needs BCJR.
+
+    - Most Iterations, Early Stop: a turbo decoder makes up to this many passes, and may stop as
+    soon as its two halves agree.
+
+
+    Example: hqam grc 5_llr_decoder
 
 file_format: 1

@@ -26,8 +26,23 @@ templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.encoder(${code})
 
-documentation: |-
-    Encodes frames of an HQAM Code. Bits go in and out one to a byte, so set the mapper to "One
-    bit each". Zeros fill up a last frame.
+documentation: >-
+    Adds the redundancy of an error-correcting code to each frame of data bits. Zeros fill up a last
+    frame.
+
+
+    Ports
+
+    - data: the data bits, one to a byte.
+
+    - coded: the code bits, one to a byte. Set the mapper's Layer Bytes to "One bit each".
+
+
+    Parameters
+
+    - Code: the ID of the HQAM Code.
+
+
+    Example: hqam grc 5_llr_decoder
 
 file_format: 1

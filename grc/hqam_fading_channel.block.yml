@@ -84,6 +84,14 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: command_port
+    label: Command Port
+    dtype: enum
+    default: shown
+    options: [shown, hidden]
+    option_labels: [Shown, Hidden]
+    hide: part
+    category: Advanced
 
 inputs:
 -   label: x
@@ -93,6 +101,7 @@ inputs:
 -   id: command
     domain: message
     optional: true
+    hide: ${ command_port == 'hidden' }
 
 outputs:
 -   label: y
@@ -138,21 +147,59 @@ templates:
     callbacks:
     - set_snr_db(${snr_db})
 
-documentation: |-
-    Fading and Gaussian noise. Every path has mean power 1. Es/N0 is per receive antenna, for
-    unit symbol energy summed over the transmit antennas.
+documentation: >-
+    Simulates a radio channel with fading and Gaussian noise, and tells the receiver its true gains.
+    Every path has a mean power of 1.
 
-    Out come the samples y of each receive antenna, and then the true gains h: those of the
-    first receive antenna from each transmit antenna, then those of the second, and so on.
 
-    A gain is held for Fade Length symbols; 0 means one symbol, or one Alamouti pair with two
-    antennas. Fades are independent unless Doppler is above 0, which gives Rayleigh (m = 1) or
-    Rician fading with Clarke's spectrum.
+    Ports
 
-    Multipath makes each path a delay line whose taps fade independently, and each h a vector of
-    taps. A standard profile's delays are rounded to whole samples. With Doppler and Fade Length
-    both 0, such a channel never changes.
+    - x: what each transmit antenna sends.
 
-    The same seed gives the same gains and noise. Give each channel in a flowgraph its own.
+    - y: the samples of each receive antenna.
+
+    - h: the gains: those of the first receive antenna from each transmit antenna, then those of the
+    second, and so on.
+
+    - command: a message such as {'snr_db': 12} changes the SNR.
+
+
+    Parameters
+
+    - Link: the ID of an HQAM Link, which replaces the fields that both ends must share. Leave it
+    empty to set them here.
+
+    - Es/N0 (dB): the signal-to-noise ratio at each receive antenna, for a symbol energy of 1 summed
+    over the transmit antennas.
+
+    - Transmit Antennas: 1, or 2 for Alamouti's code.
+
+    - Receive Antennas: 1 to 16.
+
+    - Fading: Nakagami-m has no direct path, and Rician has one. Cascaded is a product of Nakagami
+    gains.
+
+    - m (1 is Rayleigh): 0.5 or more. A larger m is milder fading.
+
+    - K Factor (linear): the direct path's power divided by the scattered power.
+
+    - Stages: how many gains are multiplied in cascaded fading.
+
+    - Fade Length (symbols): how long a gain is held. 0 means one symbol, or one Alamouti pair.
+
+    - Doppler / Symbol Rate: 0 makes the fades independent. More gives Rayleigh or Rician fading
+    that moves, with Clarke's spectrum.
+
+    - Multipath: makes each path a delay line whose taps fade independently, and each h a vector of
+    taps. With Doppler and Fade Length both 0, such a channel never changes.
+
+    - Delays (samples), Powers (dB): your own taps.
+
+    - Sample Rate (Hz): turns a standard profile's delays into whole samples.
+
+    - Seed: the same seed gives the same gains and noise. Give each channel in a flowgraph its own.
+
+
+    Example: hqam grc link
 
 file_format: 1

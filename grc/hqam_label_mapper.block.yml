@@ -14,6 +14,14 @@ parameters:
     dtype: ${ 'string' if link else 'raw' }
     default: constellation
     hide: ${ 'all' if link else 'none' }
+-   id: command_port
+    label: Command Port
+    dtype: enum
+    default: shown
+    options: [shown, hidden]
+    option_labels: [Shown, Hidden]
+    hide: part
+    category: Advanced
 
 inputs:
 -   label: labels
@@ -22,6 +30,7 @@ inputs:
 -   id: command
     domain: message
     optional: true
+    hide: ${ command_port == 'hidden' }
 
 outputs:
 -   label: x
@@ -43,8 +52,29 @@ templates:
     callbacks:
     - set_constellation(${'(%s).constellation' % link if link() else constellation})
 
-documentation: |-
-    Maps each label to its point, rotated by the constellation's angle. Labels are bytes, or
-    shorts above 256 points. Bits above the label's are ignored.
+documentation: >-
+    Maps each label to its point, rotated by the constellation's angle. A label is all the bits of
+    one symbol, with the base layer's on top. The tag hqam_alpha changes alpha from its symbol on,
+    here and in the detectors downstream.
+
+
+    Ports
+
+    - labels: bytes, or shorts above 256 points. Bits above the label's are ignored.
+
+    - x: the symbols.
+
+    - command: a message such as {'alpha': 3, 'angle': 20} changes the constellation.
+
+
+    Parameters
+
+    - Link: the ID of an HQAM Link, which replaces the fields that both ends must share. Leave it
+    empty to set them here.
+
+    - Constellation: the ID of an HQAM Constellation. Both ends need the same.
+
+
+    Example: hqam grc relay
 
 file_format: 1

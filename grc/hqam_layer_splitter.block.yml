@@ -48,8 +48,29 @@ templates:
         gr_hqam.blocks.layer_splitter(${constellation}, ${packed})
         % endif
 
-documentation: |-
-    Splits a detector's labels into one byte stream per layer: the inverse of the Hierarchical
+documentation: >-
+    Splits a detector's labels into a byte stream for each layer, and so undoes the Hierarchical
     Mapper. Zeros fill up a last packed byte.
+
+
+    Ports
+
+    - labels: the bits of each symbol, from a detector.
+
+    - base, refinement: the bytes of the well protected layer, and of the other.
+
+
+    Parameters
+
+    - Link: the ID of an HQAM Link, which replaces the fields that both ends must share. Leave it
+    empty to set them here.
+
+    - Constellation: the ID of an HQAM Constellation. Both ends need the same.
+
+    - Layer Bytes: Packed has eight bits in a byte, the most significant first. Encoders and
+    decoders have one bit each.
+
+
+    Example: hqam grc 1_hierarchical_qam
 
 file_format: 1

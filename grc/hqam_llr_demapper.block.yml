@@ -36,6 +36,14 @@ parameters:
     dtype: real
     default: '20'
     hide: ${ 'none' if inputs == 'symbols' else 'all' }
+-   id: command_port
+    label: Command Port
+    dtype: enum
+    default: shown
+    options: [shown, hidden]
+    option_labels: [Shown, Hidden]
+    hide: part
+    category: Advanced
 
 inputs:
 -   label: z
@@ -52,6 +60,7 @@ inputs:
 -   id: command
     domain: message
     optional: true
+    hide: ${ command_port == 'hidden' }
 
 outputs:
 -   label: llr
@@ -75,11 +84,43 @@ templates:
     - set_scale(${scale})
     - set_snr_db(${snr_db})
 
-documentation: |-
-    Puts out ln P(1)/P(0) for each bit of each symbol, in label order. With priors, which are
-    laid out the same way, the output is extrinsic. Without w, Es/N0 sets the noise level.
+documentation: >-
+    Tells a decoder how sure each bit is. It puts out log-likelihood ratios (LLRs), ln P(1)/P(0),
+    whose sign is the bit and whose size is the certainty.
 
-    LLR Scale multiplies the output. gr-fec's Extended Decoder quantises to 8 bits and clips at
-    2.6, so it does best with a scale near 0.25.
+
+    Ports
+
+    - z, w: the equalised symbols and their weights, from a combiner or an SSD De-interleaver. The
+    real part of w says how far I can be trusted, and the imaginary part Q. A weight that is not
+    positive and finite erases that axis. Without w, all count equally.
+
+    - priors: what a decoder already knows of each bit, as LLRs. The output is then extrinsic: it
+    leaves out each bit's own prior.
+
+    - llr: the LLRs of each symbol's bits, the base layer's first, for an LLR Splitter.
+
+    - command: a message such as {'alpha': 3, 'angle': 20, 'snr_db': 12} changes those settings.
+
+
+    Parameters
+
+    - Link: the ID of an HQAM Link, which replaces the fields that both ends must share. Leave it
+    empty to set them here.
+
+    - Constellation: the ID of an HQAM Constellation. Both ends need the same.
+
+    - Method: Exact sums over all points. Max-log takes the best point for each value of a bit, and
+    is faster.
+
+    - LLR Scale: multiplies the LLRs. gr-fec's Extended Decoder quantises to 8 bits and clips at
+    2.6, so it does best near 0.25.
+
+    - Inputs: which ports the block has.
+
+    - Es/N0 (dB): sets the noise level if there is no w.
+
+
+    Example: hqam grc 5_llr_decoder
 
 file_format: 1

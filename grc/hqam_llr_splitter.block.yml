@@ -42,7 +42,26 @@ templates:
         gr_hqam.blocks.llr_splitter(${constellation})
         % endif
 
-documentation: |-
-    Splits the LLR Demapper's output into one stream per layer, ready for each layer's decoder.
+documentation: >-
+    Splits the log-likelihood ratios (LLRs) of an LLR Demapper into a stream for each layer, ready
+    for that layer's decoder.
+
+
+    Ports
+
+    - llr: the LLRs of each symbol's bits.
+
+    - base, refinement: those of each layer.
+
+
+    Parameters
+
+    - Link: the ID of an HQAM Link, which replaces the fields that both ends must share. Leave it
+    empty to set them here.
+
+    - Constellation: the ID of an HQAM Constellation. Both ends need the same.
+
+
+    Example: hqam grc 5_llr_decoder
 
 file_format: 1

@@ -20,6 +20,14 @@ parameters:
     default: 'True'
     options: ['True', 'False']
     option_labels: [Packed, One bit each]
+-   id: command_port
+    label: Command Port
+    dtype: enum
+    default: shown
+    options: [shown, hidden]
+    option_labels: [Shown, Hidden]
+    hide: part
+    category: Advanced
 
 inputs:
 -   label: base
@@ -32,6 +40,7 @@ inputs:
 -   id: command
     domain: message
     optional: true
+    hide: ${ command_port == 'hidden' }
 
 outputs:
 -   label: x
@@ -53,10 +62,35 @@ templates:
     callbacks:
     - set_constellation(${'(%s).constellation' % link if link() else constellation})
 
-documentation: |-
-    Maps one byte stream per layer to symbols, rotated by the constellation's angle. Bits are
-    taken most significant first.
+documentation: >-
+    Sends two streams on one QAM signal. The base layer chooses the quadrant, and so survives more
+    noise than the refinement, which chooses the point inside it. When one layer ends, it goes on as
+    zeros until the other has ended too.
 
-    When one layer ends it goes on as zeros until the other has ended too.
+
+    The tag hqam_alpha changes alpha from its symbol on, here and in the detectors downstream.
+
+
+    Ports
+
+    - base, refinement: the bytes of the well protected layer, and of the other.
+
+    - x: the symbols, at a mean energy of 1, rotated by the constellation's angle.
+
+    - command: a message such as {'alpha': 3, 'angle': 20} changes the constellation.
+
+
+    Parameters
+
+    - Link: the ID of an HQAM Link, which replaces the fields that both ends must share. Leave it
+    empty to set them here.
+
+    - Constellation: the ID of an HQAM Constellation. Both ends need the same.
+
+    - Layer Bytes: Packed has eight bits in a byte, the most significant first. Encoders and
+    decoders have one bit each.
+
+
+    Example: hqam grc 1_hierarchical_qam
 
 file_format: 1

@@ -45,14 +45,34 @@ templates:
     imports: import gr_hqam
     make: gr_hqam.modem.modem_receiver(${rx}, ${sample_rate}, ${iterations})
 
-documentation: |-
-    Finds the Modem Transmitter's frames and puts out each layer's intact PDUs. The header tells
-    it the constellation, the codes and the antenna mode. After an overflow (an rx_time tag) it
-    starts afresh.
+documentation: >-
+    Finds the Modem Transmitter's frames, and puts out each layer's intact packets. The header tells
+    it the constellation, the codes and the antenna mode. After a radio's overflow (an rx_time tag)
+    it starts afresh.
 
-    For each frame, "statistics" gets a dictionary with frames, snr_db, frequency_offset_hz,
-    clock_offset_ppm, clipped, overflows, base_good, base_lost, refinement_good and
-    refinement_lost. A Function Probe can read these with statistic(name). "symbols" feeds a QT
-    GUI Constellation Sink of type Complex Message.
+
+    Ports
+
+    - in: the samples of each antenna.
+
+    - base, refinement: each layer's packets, as PDUs (GNU Radio's messages of bytes).
+
+    - statistics: a dictionary for each frame, with frames, snr_db, frequency_offset_hz,
+    clock_offset_ppm, clipped, overflows, base_good, base_lost, refinement_good and refinement_lost.
+    A Function Probe can read these with statistic(name).
+
+    - symbols: for a QT GUI Constellation Sink of type Complex Message.
+
+
+    Parameters
+
+    - Receive Antennas: 1 to 16.
+
+    - Sample Rate (Hz): turns the measured frequency offset into Hz.
+
+    - Iterations: how many passes of estimating and decoding a frame may take.
+
+
+    Example: hqam grc file_loopback
 
 file_format: 1

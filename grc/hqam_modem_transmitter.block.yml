@@ -92,13 +92,46 @@ templates:
         % endif
         )
 
-documentation: |-
-    Sends the PDUs of two layers as OFDM bursts. A near receiver gets both, and a far one still
-    gets the base. A PDU longer than a packet is split, and arrives whole or not at all. An
-    angle turns SSD on.
+documentation: >-
+    Sends the packets of two layers as coded OFDM bursts. A near receiver gets both layers, and a
+    far one still gets the base.
 
-    Each burst has a "packet_len" tag: put that name in the USRP Sink's TSB Tag Name. Peaks stay
-    below 1. With two antennas, give the USRP Sink's ID, so that every burst gets a start time
-    and the two channels stay aligned.
+
+    Ports
+
+    - base, refinement: PDUs (GNU Radio's messages of bytes). One that is longer than a packet is
+    split, and arrives whole or not at all.
+
+    - out: the samples for each antenna, with peaks below 1. Each burst has a "packet_len" tag: put
+    that name in the USRP Sink's TSB Tag Name.
+
+
+    Parameters
+
+    - Points: the size of the QAM constellation, from 4 to 1024.
+
+    - Alpha: the distance between quadrants divided by the distance between points inside one. 1 is
+    ordinary QAM; more protects the base layer at the refinement's cost.
+
+    - Angle (degrees): rotates the points, and turns signal space diversity (SSD) on: I and Q then
+    go on different carriers.
+
+    - Base Bits: how many of each symbol's bits are the base layer. The rest are the refinement.
+
+    - Base Code, Refinement Code: 5,7 or 133,171 (convolutional, in octal), rsc:23,33 (recursive,
+    feedback first) or turbo. Add @2/3, @3/4, @5/6 or @7/8 for a higher rate, or @1/3 for the whole
+    turbo code.
+
+    - Transmit Antennas: 1, or 2 for Alamouti's code.
+
+    - Data Symbols: the OFDM symbols of data in a frame.
+
+    - RMS Level: the amplitude of the samples.
+
+    - Sample Rate (Hz), USRP Sink ID: with two antennas, give these, so that every burst gets a
+    start time and the two channels stay aligned.
+
+
+    Example: hqam grc file_loopback
 
 file_format: 1

@@ -18,6 +18,14 @@ parameters:
     label: Es/N0 (dB)
     dtype: real
     default: '20'
+-   id: command_port
+    label: Command Port
+    dtype: enum
+    default: shown
+    options: [shown, hidden]
+    option_labels: [Shown, Hidden]
+    hide: part
+    category: Advanced
 
 inputs:
 -   label: y
@@ -31,6 +39,7 @@ inputs:
 -   id: command
     domain: message
     optional: true
+    hide: ${ command_port == 'hidden' }
 
 outputs:
 -   label: z
@@ -56,14 +65,35 @@ templates:
     callbacks:
     - set_snr_db(${snr_db})
 
-documentation: |-
-    Maximum ratio combining of each antenna's samples y, given its gains h. With one antenna it
-    is an equaliser.
+documentation: >-
+    Takes the channel's gain and phase out of the samples. With several receive antennas it adds
+    them up, each by its strength: maximal-ratio combining (MRC). An antenna whose sample or gain is
+    not finite is left out, and with no usable antenna the symbol is erased.
 
-    Out come the unbiased symbol z and its weight w, which any detector takes. Es/N0 sets the
-    noise level in w: it scales LLRs, and does not change hard decisions.
 
-    An antenna whose sample or gain is not finite is left out. With no usable antenna the symbol
-    is erased.
+    Ports
+
+    - y: the samples of each antenna.
+
+    - h: the gain of each antenna.
+
+    - z, w: the equalised symbols, and how far each can be trusted (its weight). Every detector
+    takes both.
+
+    - command: a message such as {'snr_db': 12} changes the SNR.
+
+
+    Parameters
+
+    - Link: the ID of an HQAM Link, which replaces the fields that both ends must share. Leave it
+    empty to set them here.
+
+    - Receive Antennas: 1 to 16.
+
+    - Es/N0 (dB): the channel's signal-to-noise ratio, or 0 after an OFDM Deframer. It scales the
+    soft values for a decoder, and does not change hard decisions.
+
+
+    Example: hqam grc 1_hierarchical_qam
 
 file_format: 1

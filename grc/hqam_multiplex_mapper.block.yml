@@ -26,8 +26,24 @@ templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.multiplex_mapper(${multiplex})
 
-documentation: |-
-    Maps frames of bytes to symbols. A frame holds the classes one after another, the most
-    important first, so one port serves any number of them. Zeros fill up a last frame.
+documentation: >-
+    Sends many classes of data, each with its own protection against noise. Zeros fill up a last
+    frame.
+
+
+    Ports
+
+    - data: frames of bytes. A frame holds the classes one after another, the most important first,
+    so one port serves any number of them.
+
+    - x: the symbols.
+
+
+    Parameters
+
+    - Multiplex: the ID of the HQAM Multiplex.
+
+
+    Example: hqam grc multilevel
 
 file_format: 1

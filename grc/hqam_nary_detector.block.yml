@@ -50,6 +50,14 @@ parameters:
     options: ['True', 'False']
     option_labels: [Packed, One bit each]
     hide: ${ 'all' if method != 'ml' else 'part' }
+-   id: command_port
+    label: Command Port
+    dtype: enum
+    default: shown
+    options: [shown, hidden]
+    option_labels: [Shown, Hidden]
+    hide: part
+    category: Advanced
 
 inputs:
 -   label: y
@@ -63,6 +71,7 @@ inputs:
 -   id: command
     domain: message
     optional: true
+    hide: ${ command_port == 'hidden' }
 
 outputs:
 -   label: qam
@@ -90,11 +99,47 @@ templates:
     - set_constellation(${'(%s).constellation' % link if link() else constellation})
     - set_snr_db(${snr_db})
 
-documentation: |-
-    Finds the most likely frame of four symbols and one phase, or gives the LLRs of all its
-    bits. The inputs are those of the Alamouti Combiner. The qam output goes to a Layer Splitter
-    or an LLR Splitter.
-
+documentation: >-
+    Undoes the N-ary Alamouti Encoder: it finds the most likely frame of four symbols and one phase.
     A wrong phase spoils the whole frame, so the scheme wants two receive antennas or more.
+
+
+    Ports
+
+    - y: the samples of each receive antenna.
+
+    - h: two gains for each receive antenna, in the order of the Fading Channel's outputs.
+
+    - qam: the symbols' labels for a Layer Splitter, or their LLRs for an LLR Splitter.
+
+    - phase: the third layer.
+
+    - command: a message such as {'alpha': 3, 'angle': 20, 'snr_db': 12} changes those settings.
+
+
+    Parameters
+
+    - Link: the ID of an HQAM Link, which replaces the fields that both ends must share. Leave it
+    empty to set them here.
+
+    - Constellation: the ID of an HQAM Constellation. Both ends need the same.
+
+    - Phases: 2, 4, 8 or 16 phases carry 1 to 4 bits for each four symbols.
+
+    - SSD: signal space diversity sends each symbol's I and Q in different Alamouti pairs, so that
+    they fade apart.
+
+    - Receive Antennas: 1 to 16.
+
+    - Output: the most likely bits, or log-likelihood ratios (LLRs), ln P(1)/P(0), whose sign is the
+    bit and whose size is the certainty. Max-log is a faster approximation.
+
+    - Es/N0 (dB): the channel's signal-to-noise ratio. Only LLRs depend on it.
+
+    - Layer Bytes: Packed has eight bits in a byte, the most significant first. Encoders and
+    decoders have one bit each.
+
+
+    Example: hqam grc nary_alamouti
 
 file_format: 1

@@ -33,6 +33,14 @@ parameters:
     default: 'True'
     options: ['True', 'False']
     option_labels: [Packed, One bit each]
+-   id: command_port
+    label: Command Port
+    dtype: enum
+    default: shown
+    options: [shown, hidden]
+    option_labels: [Shown, Hidden]
+    hide: part
+    category: Advanced
 
 inputs:
 -   label: x
@@ -44,6 +52,7 @@ inputs:
 -   id: command
     domain: message
     optional: true
+    hide: ${ command_port == 'hidden' }
 
 outputs:
 -   label: ant
@@ -66,11 +75,39 @@ templates:
     callbacks:
     - set_constellation(${'(%s).constellation' % link if link() else constellation})
 
-documentation: |-
-    Alamouti with a third layer: for each four symbols, log2(Phases) bits turn all that the
-    second antenna sends. It costs no power. Feed it from a mapper; it does the SSD interleaving
-    itself.
+documentation: >-
+    Alamouti's code for two antennas, with a third layer that costs no power: for each four symbols,
+    its bits choose a phase that turns all that the second antenna sends. An input that ends first
+    goes on as zero bits, and a last frame is filled up.
 
-    An input that ends first goes on as zero bits, and a last frame is filled up.
+
+    Ports
+
+    - x: the symbols, straight from a mapper. This block does its own interleaving.
+
+    - phase: the third layer's bytes.
+
+    - ant: what each antenna sends.
+
+    - command: a message such as {'alpha': 3, 'angle': 20} changes the constellation.
+
+
+    Parameters
+
+    - Link: the ID of an HQAM Link, which replaces the fields that both ends must share. Leave it
+    empty to set them here.
+
+    - Constellation: the ID of an HQAM Constellation. Both ends need the same.
+
+    - Phases: 2, 4, 8 or 16 phases carry 1 to 4 bits for each four symbols.
+
+    - SSD: signal space diversity sends each symbol's I and Q in different Alamouti pairs, so that
+    they fade apart.
+
+    - Layer Bytes: Packed has eight bits in a byte, the most significant first. Encoders and
+    decoders have one bit each.
+
+
+    Example: hqam grc nary_alamouti
 
 file_format: 1

@@ -31,9 +31,24 @@ templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.ofdm_mapper(${frame})
 
-documentation: |-
-    Encodes, interleaves and maps each layer's bits, one to a byte, and adds the pilots. The
-    cells of each antenna come out symbol by symbol, ready for Stream to Vector and an inverse
-    FFT. Zeros fill up a last frame.
+documentation: >-
+    Encodes, interleaves and maps each layer's bits, and adds the pilots from which the Iterative
+    OFDM Receiver learns the channel. Zeros fill up a last frame.
+
+
+    Ports
+
+    - base, refinement: each layer's bits, one to a byte.
+
+    - cells: each antenna's subcarrier values, symbol by symbol, ready for Stream to Vector and an
+    inverse FFT.
+
+
+    Parameters
+
+    - Frame: the ID of the HQAM OFDM Frame.
+
+
+    Example: hqam grc coded_ofdm
 
 file_format: 1

@@ -16,8 +16,13 @@ parameters:
     label: Receiver
     dtype: enum
     default: leave-one-out
-    options: [leave-one-out, vbem, vbem-improved, pilot-aware, pilot, perfect]
-    option_labels: [Leave-one-out, VB-EM, Improved VB-EM, Pilot-aware, Pilot only, Perfect knowledge]
+    options: [leave-one-out, vbem, vbem-improved, pilot-aware, pilot, perfect, named]
+    option_labels: [Leave-one-out, VB-EM, Improved VB-EM, Pilot-aware, Pilot only, Perfect knowledge, Named by a variable]
+-   id: kind
+    label: Receiver Name
+    dtype: string
+    default: leave-one-out
+    hide: ${ 'none' if receiver == 'named' else 'all' }
 -   id: iterations
     label: Iterations
     dtype: int
@@ -39,7 +44,7 @@ parameters:
     default: listed
     options: [listed, fresh]
     option_labels: [As published, Fresh]
-    hide: ${ 'part' if receiver.startswith('vbem') else 'all' }
+    hide: ${ 'part' if receiver.startswith(('vbem', 'named')) else 'all' }
 
 inputs:
 -   label: cells
@@ -72,15 +77,47 @@ templates:
     imports: import gr_hqam
     make: |-
         gr_hqam.blocks.ofdm_receiver(
-            ${frame}, ${rx}, '${receiver}', ${iterations}, ${taps}, '${method}', '${schedule}')
+            ${frame}, ${rx}, ${kind if receiver == 'named' else repr(str(receiver))}, ${iterations}, ${taps}, '${method}', '${schedule}')
 
-documentation: |-
-    Takes each antenna's cells after the FFT, and gives each layer's bits (base first), the
-    channel estimate, and one noise estimate a frame. It need not be told the noise level or the
-    gain. The channel should stay the same within a frame.
+documentation: >-
+    Decodes an OFDM Frame Mapper's frames, and improves its estimate of the channel from what it has
+    decoded. It need not be told the noise level or the gain. The channel should stay the same
+    within a frame.
 
-    Leave-one-out learns the channel from the decoded data, and comes close to perfect
-    knowledge. The two VB-EM receivers are the published ones. Delay Prior above 0 tells it that
-    all echoes come within that many samples; the subcarriers must then fill the FFT, in order.
+
+    Ports
+
+    - cells: each antenna's subcarrier values, after the FFT.
+
+    - true h: the real channel, for "Perfect knowledge" only.
+
+    - layer: each layer's bits, one to a byte; the base comes first.
+
+    - h, n0: each frame's estimates of the channel and of the noise power.
+
+
+    Parameters
+
+    - Frame: the ID of the HQAM OFDM Frame.
+
+    - Receive Antennas: 1 to 16.
+
+    - Receiver: Leave-one-out learns the channel from the decoded data, and comes close to perfect
+    knowledge. The two VB-EM (variational Bayes) receivers do so in the published way. Pilot only
+    trusts the pilots' estimate, and Pilot-aware allows for its error.
+
+    - Receiver Name: a variable that chooses the receiver, such as a QT GUI Chooser.
+
+    - Iterations: the passes of demapping and decoding.
+
+    - Delay Prior (taps): above 0, it says that all echoes come within that many samples. The
+    subcarriers must then fill the FFT, in order.
+
+    - Method: Max-log is a faster approximation in the demapper and the decoder.
+
+    - Schedule: whether VB-EM uses a pass's decoding in the next pass, as published, or at once.
+
+
+    Example: hqam grc coded_ofdm
 
 file_format: 1

@@ -46,12 +46,32 @@ templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.pattern_counter('${layer}', ${seed}, ${packed}, ${memory})
 
-documentation: |-
+documentation: >-
     Measures the bit error rate (BER) of a Test Pattern Source's layer, and finds its place in the
     pattern by itself, up to a BER of about 0.35. Fades and lost frames count in full. What comes
     before or after the pattern does not count.
 
-    The output is the running BER, once per byte, and 0.5 until the pattern is found. It forgets with
-    a time constant of Memory bits; 0 never forgets. The port counts gives the totals as a dictionary.
+
+    Ports
+
+    - received: the layer's bytes.
+
+    - ber: the running BER, once per byte, and 0.5 until the pattern is found.
+
+    - counts: the totals, for a QT GUI BER Display.
+
+
+    Parameters
+
+    - Layer, Seed: those of the source.
+
+    - Layer Bytes: Packed has eight bits in a byte, the most significant first. Encoders and
+    decoders have one bit each.
+
+    - Memory (bits): the output ber forgets with this time constant, so that it follows a slider. 0
+    never forgets.
+
+
+    Example: hqam grc air_receive
 
 file_format: 1

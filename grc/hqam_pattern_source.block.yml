@@ -33,8 +33,24 @@ templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.pattern_source('${layer}', ${seed}, ${packed})
 
-documentation: |-
-    Sends one layer's test pattern: 65521 random bits, over and over. A Test Pattern BER Counter with
-    the same layer and seed measures the bit error rate on another machine, with no wire between them.
+documentation: >-
+    Sends one layer's test pattern: 65521 random bits, over and over. A Test Pattern BER Counter
+    measures the bit error rate on another machine, with no wire between them.
+
+
+    Ports
+
+    - out: the layer's bytes.
+
+
+    Parameters
+
+    - Layer, Seed: they choose the pattern. Give the counter the same.
+
+    - Layer Bytes: Packed has eight bits in a byte, the most significant first. Encoders and
+    decoders have one bit each.
+
+
+    Example: hqam grc air_transmit
 
 file_format: 1

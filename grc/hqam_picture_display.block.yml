@@ -31,7 +31,21 @@ templates:
         picture_display(${picture})
         ${gui_hint() % ('self.%s.widget' % id)}
 
-documentation: |-
-    todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo 
+documentation: >-
+    Shows a received picture, built from its quality layers up to the first that fails its checksum
+    (CRC). The caption gives the number of intact layers and the peak signal-to-noise ratio (PSNR).
+
+
+    Ports
+
+    - data: the bytes from a Multiplex Demapper.
+
+
+    Parameters
+
+    - Picture: the ID of the HQAM Layered Picture that is sent.
+
+
+    Example: hqam grc picture
 
 file_format: 1

@@ -67,6 +67,14 @@ parameters:
     options: ['False', 'True']
     option_labels: ['Off', 'On']
     hide: part
+-   id: command_port
+    label: Command Port
+    dtype: enum
+    default: shown
+    options: [shown, hidden]
+    option_labels: [Shown, Hidden]
+    hide: part
+    category: Advanced
 
 inputs:
 -   label: y
@@ -80,6 +88,7 @@ inputs:
 -   id: command
     domain: message
     optional: true
+    hide: ${ command_port == 'hidden' }
 
 outputs:
 -   label: base
@@ -116,11 +125,53 @@ templates:
     - set_constellation(${'(%s).constellation' % link if link() else constellation})
     - set_snr_db(${snr_db})
 
-documentation: |-
-    Combiner, SSD De-interleaver, detector and splitter in one: it undoes an HQAM Transmitter
-    with the same settings. Its inputs are in the order of the Fading Channel's outputs.
+documentation: >-
+    Undoes an HQAM Transmitter. It is the combiner, the SSD De-interleaver, the detector and the
+    splitter in one, already wired.
 
-    Es/N0 scales the LLRs, and does not change hard decisions. Symbol Output adds the equalised
-    symbols z, for a constellation plot; it needs a constellation with two layers.
+
+    Ports
+
+    - y: the samples of each receive antenna.
+
+    - h: the gains, in the order of the Fading Channel's outputs.
+
+    - base, refinement: each layer's bytes, or a number for each of its bits.
+
+    - z: the equalised symbols, for a constellation plot.
+
+    - command: a message such as {'alpha': 3, 'angle': 20, 'snr_db': 12} changes those settings.
+
+
+    Parameters
+
+    - Link: the ID of an HQAM Link, which replaces the fields that both ends must share. Leave it
+    empty to set them here.
+
+    - Constellation: the ID of an HQAM Constellation. Both ends need the same.
+
+    - Transmit Antennas: 1, or 2 for Alamouti's code.
+
+    - Receive Antennas: 1 to 16.
+
+    - Es/N0 (dB): the channel's signal-to-noise ratio, or 0 after an OFDM Deframer. It scales the
+    soft values for a decoder, and does not change hard decisions.
+
+    - SSD Interleaver, Depth (symbols): those of the transmitter.
+
+    - Output: bytes by one of the three detectors, of which ML (maximum likelihood) is the one to
+    use; or log-likelihood ratios (LLRs), ln P(1)/P(0), whose sign is the bit and whose size is the
+    certainty.
+
+    - Layer Bytes: Packed has eight bits in a byte, the most significant first. Encoders and
+    decoders have one bit each.
+
+    - LLR Scale: multiplies the LLRs. gr-fec's Extended Decoder quantises to 8 bits and clips at
+    2.6, so it does best near 0.25.
+
+    - Symbol Output: adds the port z. It needs a constellation with two layers.
+
+
+    Example: hqam grc link
 
 file_format: 1

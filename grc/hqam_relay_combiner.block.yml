@@ -38,9 +38,27 @@ templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.relay_combiner(${network})
 
-documentation: |-
-    Joint LLRs from the station's slot and the relay's, which may differ in spacing and power.
-    It allows for the noise that an amplifying relay passes on. Leave the relay's ports open for
-    a user who hears only the station.
+documentation: >-
+    Joins what one user heard from the station and from the relay, which may differ in alpha and
+    power. It allows for the noise that an amplifying relay passes on.
+
+
+    Ports
+
+    - z, w: the equalised symbols and their weights, from the Relay Hop between the station and this
+    user.
+
+    - relay z, relay w: the same from the relay. Leave them open for a user who hears only the
+    station.
+
+    - llr: a log-likelihood ratio for each bit, for a Relay User Decoder.
+
+
+    Parameters
+
+    - Network: the ID of the HQAM Relay Network.
+
+
+    Example: hqam grc relay
 
 file_format: 1

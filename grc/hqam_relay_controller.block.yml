@@ -13,6 +13,14 @@ parameters:
     label: (Es + Er) / N0 (dB)
     dtype: real
     default: '20'
+-   id: command_port
+    label: Command Port
+    dtype: enum
+    default: shown
+    options: [shown, hidden]
+    option_labels: [Shown, Hidden]
+    hide: part
+    category: Advanced
 
 inputs:
 -   label: u1
@@ -28,6 +36,7 @@ inputs:
 -   id: command
     domain: message
     optional: true
+    hide: ${ command_port == 'hidden' }
 
 outputs:
 -   label: labels
@@ -46,12 +55,33 @@ templates:
     callbacks:
     - set_snr_db(${snr_db})
 
-documentation: |-
-    Takes each user's bits, one to a byte, and five power gains for each block. It adds the CRCs
-    and the code, and chooses the spacing and the power.
+documentation: >-
+    The station of a relay network. For each fading block it adds the checksums (CRCs) and the code,
+    and chooses alpha and the power. A tag on the block's first symbol switches the mapper, and
+    every block downstream, to that alpha.
 
-    Send the labels to a Label Mapper for 16-QAM, and multiply its symbols by the level. A tag
-    on each block's first symbol switches the mapper, and every block downstream, to that
-    block's spacing.
+
+    Ports
+
+    - u1, u2: each user's bits, one to a byte.
+
+    - gains: five power gains for each fading block, as from Relay Channel Reports.
+
+    - labels: for a Label Mapper with 16-QAM.
+
+    - level: multiply the mapper's symbols by this.
+
+    - command: a message such as {'snr_db': 12} changes the SNR.
+
+
+    Parameters
+
+    - Network: the ID of the HQAM Relay Network.
+
+    - (Es + Er) / N0 (dB): the energy per symbol that the station and the relay have together, over
+    the noise.
+
+
+    Example: hqam grc relay
 
 file_format: 1

@@ -33,8 +33,24 @@ templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.relay_decoder(${network}, ${user})
 
-documentation: |-
-    Decodes each block from the Two-Slot Combiner's LLRs, and puts out one user's bits, one to a
-    byte, without the CRC.
+documentation: >-
+    Decodes one user's share of each fading block in a relay network.
+
+
+    Ports
+
+    - llr: the log-likelihood ratios from a Two-Slot Combiner.
+
+    - bits: the user's bits, one to a byte, without the checksum.
+
+
+    Parameters
+
+    - Network: the ID of the HQAM Relay Network.
+
+    - User: u1 is the farther user, who gets the base layer. u2 gets the refinement.
+
+
+    Example: hqam grc relay
 
 file_format: 1

@@ -41,8 +41,28 @@ templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.relay_hop(${network}, '${link}', ${seed})
 
-documentation: |-
-    One link of the network: path loss, Rayleigh fading that holds for a block, unit noise, and
-    an equaliser. Give all five the same seed; each draws its own fading from it.
+documentation: >-
+    Simulates one link of a relay network: path loss, Rayleigh fading that holds for a block, noise
+    of power 1, and an equaliser. A link that the network's scheme does not use carries zeros.
+
+
+    Ports
+
+    - x: what the station or the relay sends.
+
+    - z, w: the equalised symbols, and their weights, which equal the link's power gain.
+
+
+    Parameters
+
+    - Network: the ID of the HQAM Relay Network.
+
+    - Link: which of the five links this is.
+
+    - Seed: give all hops and the Relay Channel Reports the same. Each hop draws its own fading from
+    it.
+
+
+    Example: hqam grc relay
 
 file_format: 1

@@ -30,8 +30,24 @@ templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.relay_node(${network})
 
-documentation: |-
-    Decodes each block and checks both CRCs. If they pass, it sends the block again with its own
-    spacing and power. If not, it sends zeros and tags them, so that the users do without.
+documentation: >-
+    The relay that the network's scheme asks for. To decode and forward, it sends a fading block
+    again only if both users' checksums (CRCs) pass. To amplify and forward, it sends on what it
+    received, noise and all.
+
+
+    Ports
+
+    - z, w: the equalised symbols and their weights, from the Relay Hop "Station to relay".
+
+    - x: what the relay sends.
+
+
+    Parameters
+
+    - Network: the ID of the HQAM Relay Network.
+
+
+    Example: hqam grc relay
 
 file_format: 1

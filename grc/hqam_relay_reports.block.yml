@@ -28,8 +28,23 @@ templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.relay_reports(${network}, ${seed})
 
-documentation: |-
-    For simulations: puts out, block by block, the five power gains that the Relay Hop blocks
-    with the same seed will apply.
+documentation: >-
+    Stands in for the users' reports of their channels, in a simulation. It tells the Relay
+    Controller what the Relay Hop blocks are going to do.
+
+
+    Ports
+
+    - gains: the five links' power gains, for each fading block.
+
+
+    Parameters
+
+    - Network: the ID of the HQAM Relay Network.
+
+    - Seed: that of the hops.
+
+
+    Example: hqam grc relay
 
 file_format: 1

@@ -55,11 +55,26 @@ templates:
         gr_hqam.blocks.ssd_deinterleaver(${depth}, '${kind}')
         % endif
 
-documentation: |-
-    Undoes an SSD Interleaver with the same settings. Each weight moves with its component, so a
-    symbol ends up with different weights on its two axes. Connect w on both sides, or the
-    detector cannot tell the faded axis from the good one.
+documentation: >-
+    Brings each symbol's I and Q together again after an SSD (signal space diversity) Interleaver.
+    They have met different fades, so each takes its own weight along. What is missing from a last
+    block is erased.
 
-    What is missing from a last block is erased.
+
+    Ports
+
+    - z, w: the equalised symbols and their weights, from a combiner and to a detector. Connect w on
+    both sides, or the detector cannot tell the faded axis from the good one.
+
+
+    Parameters
+
+    - Link: the ID of an HQAM Link, which replaces the fields that both ends must share. Leave it
+    empty to set them here.
+
+    - Interleaver, Depth (symbols): those of the SSD Interleaver.
+
+
+    Example: hqam grc 2_ssd
 
 file_format: 1

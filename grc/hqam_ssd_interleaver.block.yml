@@ -47,15 +47,32 @@ templates:
         gr_hqam.blocks.ssd_interleaver(${depth}, '${kind}')
         % endif
 
-documentation: |-
-    Signal space diversity: sends each symbol's I and Q at different times, so that they fade
-    apart. It has no angle. Set the angle in the HQAM Constellation, and the mapper rotates
-    exactly once. Without an angle, interleaving gains nothing.
+documentation: >-
+    Signal space diversity (SSD): sends each symbol's I and Q at different times, so that they fade
+    apart. If the constellation is rotated, either of them alone tells the points apart; without an
+    angle, interleaving gains nothing. The mapper rotates, and this block does not. Zeros fill up a
+    last block.
 
-    Swap exchanges Q between symbols Depth apart; Pair is depth 1 and Block of 4 is depth 2. The
-    depth must exceed the length of a fade. The DVB-T2 delay moves Q one cell on, round a block
-    of Depth cells.
 
-    Zeros fill up a last block.
+    Ports
+
+    - x: the symbols.
+
+    - cells: the I of one symbol with the Q of another.
+
+
+    Parameters
+
+    - Link: the ID of an HQAM Link, which replaces the fields that both ends must share. Leave it
+    empty to set them here.
+
+    - Interleaver: Swap exchanges Q between symbols Depth apart. Pair is depth 1, which is too short
+    for Alamouti's code, and Block of 4 is depth 2. The DVB-T2 delay moves Q one cell on, round a
+    block of Depth cells.
+
+    - Depth (symbols): for Swap, it must exceed the length of a fade.
+
+
+    Example: hqam grc 2_ssd
 
 file_format: 1

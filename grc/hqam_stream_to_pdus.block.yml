@@ -25,7 +25,24 @@ templates:
     imports: import gr_hqam
     make: gr_hqam.blocks.stream_to_pdus(${most_bytes})
 
-documentation: |-
-    todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo 
+documentation: >-
+    Cuts a stream of bytes into PDUs (GNU Radio's messages of bytes), for the Modem Transmitter. It
+    does not wait for one to fill up, so the end of a file is sent too. The stock Stream to Tagged
+    Stream drops it.
+
+
+    Ports
+
+    - in: the bytes.
+
+    - pdus: the messages.
+
+
+    Parameters
+
+    - Longest PDU (bytes): the most that one message holds.
+
+
+    Example: hqam grc file_loopback
 
 file_format: 1

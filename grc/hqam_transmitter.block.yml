@@ -40,6 +40,14 @@ parameters:
     options: ['True', 'False']
     option_labels: [Packed, One bit each]
     hide: part
+-   id: command_port
+    label: Command Port
+    dtype: enum
+    default: shown
+    options: [shown, hidden]
+    option_labels: [Shown, Hidden]
+    hide: part
+    category: Advanced
 
 inputs:
 -   label: base
@@ -52,6 +60,7 @@ inputs:
 -   id: command
     domain: message
     optional: true
+    hide: ${ command_port == 'hidden' }
 
 outputs:
 -   label: x
@@ -75,15 +84,41 @@ templates:
     callbacks:
     - set_constellation(${'(%s).constellation' % link if link() else constellation})
 
-documentation: |-
-    Hierarchical Mapper, SSD Interleaver and Alamouti Encoder in one. Give the HQAM Receiver the
-    same settings.
+documentation: >-
+    Sends two streams of unequal importance on one signal. It is the Hierarchical Mapper, the SSD
+    Interleaver and the Alamouti Encoder in one, already wired. Zeros fill up the shorter layer and
+    the last block, so a few more bytes can come out of the receiver than went in.
 
-    Depth 0 is a pair, or a block of four with Alamouti. In slow fading, set it longer than a
-    fade. "Swap if rotated" looks at the angle when the flowgraph starts; choose Swap if a
-    slider is to turn the angle up from 0.
 
-    Zeros fill up the shorter layer and the last block, so nothing is lost, and a few more bytes
-    can come out of the receiver than went in.
+    Ports
+
+    - base, refinement: the bytes of the well protected layer, and of the other.
+
+    - x: the symbols for each antenna.
+
+    - command: a message such as {'alpha': 3, 'angle': 20} changes the constellation.
+
+
+    Parameters
+
+    - Link: the ID of an HQAM Link, which replaces the fields that both ends must share. Leave it
+    empty to set them here.
+
+    - Constellation: the ID of an HQAM Constellation. Both ends need the same.
+
+    - Transmit Antennas: 1, or 2 for Alamouti's code.
+
+    - SSD Interleaver: signal space diversity sends I and Q at different times, so that they fade
+    apart. "Swap if rotated" looks at the angle when the flowgraph starts; choose Swap if a slider
+    is to turn the angle up from 0.
+
+    - Depth (symbols): how far apart they go. 0 is a pair, or a block of four with Alamouti's code.
+    In slow fading, set it longer than a fade.
+
+    - Layer Bytes: Packed has eight bits in a byte, the most significant first. Encoders and
+    decoders have one bit each.
+
+
+    Example: hqam grc link
 
 file_format: 1

@@ -14,6 +14,14 @@ parameters:
     dtype: ${ 'string' if link else 'raw' }
     default: constellation
     hide: ${ 'all' if link else 'none' }
+-   id: command_port
+    label: Command Port
+    dtype: enum
+    default: shown
+    options: [shown, hidden]
+    option_labels: [Shown, Hidden]
+    hide: part
+    category: Advanced
 
 inputs:
 -   label: z
@@ -26,6 +34,7 @@ inputs:
 -   id: command
     domain: message
     optional: true
+    hide: ${ command_port == 'hidden' }
 
 outputs:
 -   label: labels
@@ -47,13 +56,32 @@ templates:
     callbacks:
     - set_constellation(${'(%s).constellation' % link if link() else constellation})
 
-documentation: |-
-    The published nearest-neighbour detector: the best point in the quadrant of z, and then the
-    best of that point and its neighbours in the two adjacent quadrants. It is here for
-    comparison. It loses 0.1 to 1 dB with Alamouti and 4 to 9 dB with one antenna at each end;
-    the ML Detector loses nothing and is faster.
+documentation: >-
+    The published nearest-neighbour detector, for comparison. It finds the best point in the
+    quadrant of z, and then the best of that point and its neighbours in the two adjacent quadrants.
+    It loses 0.1 to 1 dB with Alamouti's code, and 4 to 9 dB with one antenna at each end. The ML
+    Detector loses nothing and is faster.
 
-    z is the equalised symbol, and w = wI + j wQ its weight on each axis. Without w both axes
-    count equally. A weight that is not positive and finite erases that axis.
+
+    Ports
+
+    - z, w: the equalised symbols and their weights, from a combiner or an SSD De-interleaver. The
+    real part of w says how far I can be trusted, and the imaginary part Q. A weight that is not
+    positive and finite erases that axis. Without w, all count equally.
+
+    - labels: the bits of each symbol, for a Layer Splitter.
+
+    - command: a message such as {'alpha': 3, 'angle': 20} changes the constellation.
+
+
+    Parameters
+
+    - Link: the ID of an HQAM Link, which replaces the fields that both ends must share. Leave it
+    empty to set them here.
+
+    - Constellation: the ID of an HQAM Constellation. Both ends need the same.
+
+
+    Example: hqam grc 4_detectors
 
 file_format: 1

@@ -26,12 +26,22 @@ templates:
     imports: import gr_hqam
     var_make: self.${id} = ${id} = gr_hqam.Code(${name}, ${data_bits}, None, ${interleaver_seed})
 
-documentation: |-
-    A terminated code for the Encoder and the Decoder. A name is 5,7 or 133,171 (feed-forward,
-    octal), rsc:23,33 (recursive, feedback first) or turbo. Add @2/3, @3/4, @5/6 or @7/8 to
-    puncture, or @1/3 for the whole turbo code.
+documentation: >-
+    An error-correcting code, which an Encoder and a Decoder share by this variable's ID. Each frame
+    is terminated, and so is decoded by itself.
 
-    A whole number as Interleaver Seed sends the code bits in a random order, the same on every
-    platform; None keeps their order.
+
+    Parameters
+
+    - Code: 5,7 or 133,171 (convolutional, in octal), rsc:23,33 (recursive, feedback first) or
+    turbo. Add @2/3, @3/4, @5/6 or @7/8 for a higher rate, or @1/3 for the whole turbo code.
+
+    - Data Bits per Frame: a longer frame suits a turbo code, and takes longer to arrive.
+
+    - Interleaver Seed: a whole number sends the code bits in a random order, which spreads a fade
+    over the frame. The order is the same on every platform. None keeps their order.
+
+
+    Example: hqam grc 5_llr_decoder
 
 file_format: 1

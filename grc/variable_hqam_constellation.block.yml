@@ -80,20 +80,35 @@ templates:
         self.set_${id}(gr_hqam.Constellation.from_points(${points}, ${angle}, ${base_bits}))
         % endif
 
-documentation: |-
-    The points and layers that the other HQAM blocks share, at unit mean energy. Labels are i1
-    q1 i2 q2 ..., as in DVB-T. The top Base Bits of a label are the base layer, and the rest the
-    refinement.
+documentation: >-
+    The points and the layers that other blocks share by this variable's ID, at a mean energy of 1.
+    A point's label has the bits i1 q1 i2 q2 ..., as in DVB-T. An HQAM Link holds a constellation
+    too, and the antennas and the interleaver with it.
 
-    Alpha is the gap that a base bit decides across, over that of a refinement bit. 1 is uniform
-    QAM; more protects the base layer at the cost of the refinement. Own gaps sets the gap of
-    each bit level on each axis.
 
-    Angle rotates the points counter-clockwise, for signal space diversity. This is the only
-    place that rotates: give the same constellation to the transmitter and the receiver.
-    gr_hqam.published_angle(16, alpha) is the published choice.
+    Alpha and Angle may follow sliders. The numbers of points and of base bits cannot change while
+    the flowgraph runs.
 
-    Alpha and Angle may follow sliders. The numbers of points and of base bits cannot change
-    while the flowgraph runs.
+
+    Parameters
+
+    - Form: hierarchical QAM, a broadcast standard's constellation, or your own.
+
+    - Points: the size of the QAM constellation, from 4 to 1024.
+
+    - Alpha: the distance between quadrants divided by the distance between points inside one. 1 is
+    ordinary QAM; more protects the base layer at the refinement's cost.
+
+    - I Gaps (sign first), Q Gaps (sign first): the gap that each bit of an axis decides across.
+
+    - Points by Label: complex numbers, in the order of their labels.
+
+    - Angle (degrees): rotates the points counter-clockwise, so that an SSD (signal space diversity)
+    interleaver can help in fading. gr_hqam.published_angle(16, alpha) is the published choice.
+
+    - Base Bits: how many of each symbol's bits are the base layer. The rest are the refinement.
+
+
+    Example: hqam grc coded_ofdm
 
 file_format: 1

@@ -49,12 +49,27 @@ templates:
             ${constellation}, {'base': ${base_code}, 'refinement': ${refinement_code}},
             ${carriers}, ${symbols}, ${tx}, ${ssd})
 
-documentation: |-
-    The layout that the OFDM Frame Mapper and the Iterative OFDM Receiver share: one pilot
-    symbol for each transmit antenna, and then the data symbols. Each layer is one interleaved
-    codeword. SSD sends Q half the subcarriers away from I.
+documentation: >-
+    The layout that the OFDM Frame Mapper and the Iterative OFDM Receiver share: one pilot symbol
+    for each transmit antenna, and then the data symbols. Each layer is one interleaved codeword.
 
-    A name is 5,7 or 133,171 (feed-forward, octal), rsc:23,33 (recursive, feedback first) or
-    turbo. Add @2/3, @3/4, @5/6 or @7/8 to puncture, or @1/3 for the whole turbo code.
+
+    Parameters
+
+    - Constellation: the ID of an HQAM Constellation. Both ends need the same.
+
+    - Base Code, Refinement Code: 5,7 or 133,171 (convolutional, in octal), rsc:23,33 (recursive,
+    feedback first) or turbo. Add @2/3, @3/4, @5/6 or @7/8 for a higher rate, or @1/3 for the whole
+    turbo code.
+
+    - Subcarriers, Data Symbols: the size of a frame in frequency and in time.
+
+    - Transmit Antennas: 1, or 2 for Alamouti's code.
+
+    - SSD: signal space diversity sends each Q half the subcarriers away from its I, so that they
+    fade apart.
+
+
+    Example: hqam grc coded_ofdm
 
 file_format: 1

@@ -116,7 +116,57 @@ templates:
             (${tx}, ${rx}, ${phases}), ('${interleaver}', ${depth}),
             ('${fading}', ${m}, ${k_factor}, ${block_length}, ${doppler})))
 
-documentation: |-
-    todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo todo 
+documentation: >-
+    Describes a whole link once: the constellation, the antennas, the interleaver and the fading.
+    Put its ID in the Link field of each block, and the two ends cannot differ. As a QT GUI BER
+    Display's Reference, it gives the theory.
+
+
+    Alpha and Angle may follow sliders. The other settings cannot change while the flowgraph runs.
+
+
+    Parameters
+
+    - Points: the size of the QAM constellation, from 4 to 1024.
+
+    - Alpha: the distance between quadrants divided by the distance between points inside one. 1 is
+    ordinary QAM; more protects the base layer at the refinement's cost.
+
+    - Angle (degrees): rotates the points counter-clockwise, so that an SSD (signal space diversity)
+    interleaver can help in fading. gr_hqam.published_angle(16, alpha) is the published choice.
+
+    - Base Bits: how many of each symbol's bits are the base layer. The rest are the refinement.
+
+    - Own Constellation: the ID of an HQAM Constellation, to use instead of the four fields above.
+
+    - Transmit Antennas: 1, or 2 for Alamouti's code.
+
+    - Receive Antennas: 1 to 16.
+
+    - N-ary Phases: adds a third layer in the second antenna's phase, for the N-ary Alamouti blocks.
+
+    - SSD Interleaver: signal space diversity sends I and Q at different times, so that they fade
+    apart. It needs an angle.
+
+    - Depth (symbols): how far apart they go. 0 picks the least depth at which they fade
+    independently, or a block of 64 for the DVB-T2 delay.
+
+    - Lossy Wiring: whether GRC refuses a wiring that works but raises the error rate, such as an
+    open w.
+
+    - Fading: Nakagami-m has no direct path, and Rician has one. Cascaded is a product of Nakagami
+    gains.
+
+    - m (1 is Rayleigh): 0.5 or more. A larger m is milder fading.
+
+    - K Factor (linear): the direct path's power divided by the scattered power.
+
+    - Fade Length (symbols): how long a gain is held. 0 means one symbol, or one Alamouti pair.
+
+    - Doppler / Symbol Rate: 0 makes the fades independent. More gives Rayleigh or Rician fading
+    that moves, with Clarke's spectrum.
+
+
+    Example: hqam grc 3_alamouti
 
 file_format: 1

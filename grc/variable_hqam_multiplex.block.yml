@@ -46,14 +46,28 @@ templates:
         self.${id} = ${id} = gr_hqam.Multiplex(${gaps}, '${scheme}', ${level_bits}, ${class_bytes})
         % endif
 
-documentation: |-
-    Many protection levels, by taking turns among constellations. Gaps has a row for each bit
-    level and a column for each constellation; each gap protects one class, and they should fall
-    from the first to the last.
+documentation: >-
+    Gives many classes of data each its own protection, by taking turns among constellations. Each
+    gap between a constellation's levels protects one class.
 
-    Bits per Row says how many bits of an axis share each row's gap. None means one each. With two
-    rows, (1, 2) is 4/64-QAM and (2, 1) is 16/64-QAM. A class is that many times Bytes per Class.
 
-    Or name a Design File that "hqam design multilevel" or "hqam picture" saved.
+    Parameters
+
+    - Design File: a file that "hqam design multilevel" or "hqam picture" saved, to use instead of
+    Gaps.
+
+    - Gaps: a row for each bit level and a column for each constellation. They should fall from the
+    first to the last.
+
+    - Scheme: Symmetric gives each constellation its own column. Permuted reverses the later rows,
+    which needs the least power. Asymmetric gives I and Q opposite columns, which lowers the peaks.
+
+    - Bytes per Class: the length of a class in a frame, for each bit of its row.
+
+    - Bits per Row: how many bits of an axis share each row's gap. None means one each. With two
+    rows, (1, 2) is 4/64-QAM and (2, 1) is 16/64-QAM.
+
+
+    Example: hqam grc multilevel
 
 file_format: 1

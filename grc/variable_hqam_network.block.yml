@@ -63,9 +63,36 @@ templates:
             '${scheme}', '${mode}', ${geometry}, ${path_loss},
             '${combiner}', '${rule}', '${code}', ${block_bits})
 
-documentation: |-
-    A station sends 16-QAM to two users: the base layer to u1 and the refinement to u2. All
-    relay blocks share this description. Geometry is 'G1' to 'G4', or five distances: station to
-    u1, to u2 and to the relay, and relay to u1 and to u2. In user cooperation u2 is the relay.
+documentation: >-
+    A station sends 16-QAM to two users: the base layer to the farther one, u1, and the refinement
+    to u2. A relay may repeat it in a second time slot. All relay blocks share this description by
+    its ID.
+
+
+    Parameters
+
+    - Scheme: the relay decodes and sends again, or amplifies what it heard. In user cooperation u2
+    is the relay. Direct has no second slot.
+
+    - Chosen per Fade: what the station optimises for each fading block: the spacing of the points
+    (alpha), and its share of the power.
+
+    - Geometry: 'G1' to 'G4', or five distances: station to u1, to u2 and to the relay, and relay to
+    u1 and to u2.
+
+    - Path Loss Exponent: a link's mean gain falls with its length to this power.
+
+    - Combiner: how a user joins the two slots. The published sum ignores the relay's noise and
+    spacing.
+
+    - Relay Rule: Safe counts the chance that the relay's checksum fails. The published rule only
+    asks for less than one error a block at the relay.
+
+    - Code: whether each user's bits have a turbo code.
+
+    - Bits per User and Block: a multiple of 8, from 64 to 65536. The last 32 are a checksum (CRC).
+
+
+    Example: hqam grc relay
 
 file_format: 1

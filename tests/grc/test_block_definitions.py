@@ -1,12 +1,14 @@
 """Every GRC entry, under every menu choice, makes a real block with the ports that GRC shows."""
 
+import re
 from types import SimpleNamespace
 from unittest import mock
 
 import pytest
+import yaml
 
 import gr_hqam as hq
-from gr_hqam.core.installation import block_directory
+from gr_hqam.core.installation import block_directory, example_path
 
 KEYS = sorted(path.name.removesuffix(".block.yml") for path in block_directory().glob("*hqam*.yml"))
 VARIABLES = {key.removeprefix("variable_hqam_"): key for key in KEYS if key.startswith("variable")}
@@ -63,16 +65,29 @@ def check(platform, key, values, constellation=None):
 
 @pytest.mark.parametrize("key", KEYS)
 @pytest.mark.usefixtures("qt")
-def test_every_menu_choice_works(platform, key):
+def test_every_menu_choice_works(platform, key, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "air.cf32").write_bytes(bytes(8))
     check(platform, key, {})
     _, block = place(platform, key, {})
-    assert len(block.documentation[""]) > 80
     assert block.category[0] == "HQAM"
     for name, parameter in block.params.items():
         for option in parameter.options:
             needs = {"depth": 8} if option == "cyclic" else {}
             needs |= {"tx": 2} if (key, name) == ("variable_hqam_link", "phases") else {}
             check(platform, key, {name: option, **needs})
+
+
+@pytest.mark.parametrize("key", KEYS)
+def test_the_documentation_has_every_port_and_field_and_an_example(platform, key):
+    block = platform.blocks[key]
+    text = block.documentation[""]
+    listed = {name for names in re.findall(r"^- (.*?): ", text, re.M) for name in names.split(", ")}
+    ports = {port.get("label") or port["id"] for port in block.inputs_data + block.outputs_data}
+    own = yaml.safe_load((block_directory() / f"{key}.block.yml").read_text()).get("parameters", [])
+    assert listed == ports | {field["label"] for field in own} - {"Command Port", "GUI Hint"}
+    assert len(text.partition("\n")[0]) > 60
+    assert example_path(re.search(r"Example: hqam grc (\w+)", text)[1]).exists()
 
 
 @pytest.mark.parametrize("order", [4, 1024])
@@ -101,7 +116,7 @@ def test_the_symbol_port_follows_the_last_layer(platform):
 
 
 def test_every_block_has_an_entry():
-    names = [*hq.blocks.__all__, "ber_display", "picture_display"]
+    names = [*hq.blocks.__all__, "ber_display", "picture_display", "radio_sink", "radio_source"]
     assert {f"hqam_{name}" for name in names} == set(KEYS) - set(VARIABLES.values())
 
 

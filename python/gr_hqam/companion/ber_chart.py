@@ -7,11 +7,12 @@ from PyQt5.QtGui import QColor, QPainter, QPen, QPolygonF
 from PyQt5.QtWidgets import QPushButton, QSizePolicy, QWidget
 
 from gr_hqam.companion.scoreboard import Row, Scoreboard
+from gr_hqam.companion.window import enlarge_window
 from gr_hqam.core.estimates import Estimate
 
 # Okabe and Ito's colours, which stay distinct for the colour-blind; their yellow is darkened.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#8f8600")
-_COLUMNS = {"Layer": 0, "Measured": 0.23, "95 % interval": 0.37, "Expected": 0.62, "Errors": 0.88}
+_COLUMNS = {"Layer": 0, "Measured": 0.23, "95 % interval": 0.36, "Expected": 0.63, "Errors": 0.88}
 _MOST_ROWS = 12
 _LEFT = Qt.AlignLeft | Qt.AlignVCenter
 _RIGHT = Qt.AlignRight | Qt.AlignVCenter
@@ -37,6 +38,7 @@ class BerChart(QWidget):
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.update)
         self._timer.start(250)
+        QTimer.singleShot(0, lambda: enlarge_window(self))
 
     def resizeEvent(self, _: object) -> None:
         """Keeps the button in the corner. Qt calls this."""
@@ -53,7 +55,7 @@ class BerChart(QWidget):
             painter.setRenderHint(QPainter.Antialiasing)
             painter.fillRect(self.rect(), Qt.white)
             self._draw_axes(painter, line)
-            painter.setClipRect(self._plot.adjusted(-6, -6, 6, 6))
+            painter.setClipRect(self._plot.adjusted(-8, -8, 8, 0))
             for index, row in enumerate(rows):
                 self._draw_layer(painter, row, _colour(index))
             painter.setClipping(False)
@@ -149,7 +151,7 @@ def table_cells(row: Row) -> list[str]:
     """Returns one layer's line of the table."""
     rate, expected = row.measured, row.expected
     measured = f"{rate.ber:.2e}" if row.errors else "no errors" if row.bits else "starting"
-    interval = f"{rate.low:.1e} to {rate.high:.1e}" if row.errors else f"below {rate.high:.1e}"
+    interval = f"{rate.low:.2e} to {rate.high:.2e}" if row.errors else f"below {rate.high:.1e}"
     wanted = ""
     if expected:
         value = (

@@ -16,7 +16,8 @@ class ber_display(PythonBlock):
     """Shows each layer's BER on a log scale, with its 95 % interval, beside theory or simulation.
 
     Connect the "counts" of any number of counters to its "counts". Its port "command" takes what
-    the link's blocks take, and starts the measurement again.
+    the link's blocks take, and starts the measurement again. With an `ofdm_deframer`'s "status"
+    on its "status", the reference follows the SNR that was measured.
 
     Args:
         reference: A `Link`, `Network`, `Multiplex`, `CodedLink` or `OfdmLink` that describes what
@@ -43,9 +44,9 @@ class ber_display(PythonBlock):
         board = Scoreboard(reference, snr_db, snr_range)
         super().__init__("hqam_ber_display", [], [])
         self.board, self.widget = board, BerChart(board, title, decades)
-        for port, handler in (("counts", self.take_counts), ("command", self.take_command)):
+        for port in ("counts", "status", "command"):
             self.message_port_register_in(pmt.intern(port))
-            self.set_msg_handler(pmt.intern(port), handler)
+            self.set_msg_handler(pmt.intern(port), getattr(self, f"take_{port}"))
 
     def set_reference(self, reference: Reference, snr_db: float) -> None:
         """Starts again, with a new `reference` or `snr_db`."""
@@ -71,6 +72,15 @@ class ber_display(PythonBlock):
             self.board.add(pmt.to_python(message))
         except (KeyError, TypeError, ValueError):
             gr.logger(self.name()).warn("ignoring a message that is not a counter's counts")
+
+    def take_status(self, message: Any) -> None:
+        """Handles a `message` on "status"."""
+        try:
+            status = pmt.to_python(message)
+            if status.get("frames_found", 1):
+                self.board.add_snr(float(status["snr_db"]))
+        except (AttributeError, KeyError, TypeError, ValueError):
+            gr.logger(self.name()).warn("ignoring a status that has no snr_db")
 
     def take_command(self, message: Any) -> None:
         """Handles a `message` on "command"."""

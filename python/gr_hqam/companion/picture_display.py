@@ -7,6 +7,7 @@ from PyQt5.QtWidgets import QSizePolicy, QWidget
 
 from gr_hqam.blocks.framed import Arrays
 from gr_hqam.blocks.lifetime import PythonBlock
+from gr_hqam.companion.window import enlarge_window
 from gr_hqam.multiplex.pictures import psnr_db
 from gr_hqam.multiplex.progressive import CRC_BYTES, ProgressivePicture
 
@@ -46,6 +47,7 @@ class _PictureView(QWidget):
         self._timer = QTimer(self)
         self._timer.timeout.connect(self.update)
         self._timer.start(200)
+        QTimer.singleShot(0, lambda: enlarge_window(self))
 
     @property
     def layers(self) -> int:

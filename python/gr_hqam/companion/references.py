@@ -1,6 +1,10 @@
 """The error rates that a measurement should give: by formula if there is one, or by simulation."""
 
-from collections.abc import Callable, Mapping
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from gr_hqam import simulation, theory
@@ -11,7 +15,7 @@ from gr_hqam.relay.network import Network
 Scenario = Link | Multiplex | Network | simulation.CodedLink | simulation.OfdmLink
 Reference = Scenario | Mapping[str, Scenario] | None
 
-# Each simulator, with the bits that it gets through in about two seconds.
+# Each simulator, with the bits that it gets through in about three seconds.
 _SIMULATORS: dict[type, tuple[Callable[..., Any], int]] = {
     Link: (simulation.ber_flat, 2 * 10**8),
     Network: (simulation.ber_relay, 2 * 10**7),
@@ -59,16 +63,56 @@ def exact_rates(scenario: Scenario, snr_db: float) -> dict[str, float]:
         return {}
 
 
-def expected_rates(
-    scenario: Scenario, snr_db: float, progress: Callable[[float], None] | None = None
-) -> dict[str, Expected]:
-    """Returns what each layer should give. `progress` may raise, to abandon a simulation."""
-    if exact := exact_rates(scenario, snr_db):
-        return {layer: Expected(rate, rate, rate, "theory") for layer, rate in exact.items()}
+class Simulation:
+    """Simulates a scenario in a process of its own.
+
+    A thread would compete with the flowgraph's Python blocks for the interpreter, and can deadlock
+    with them while the simulator looks for the BLAS library.
+
+    Args:
+        scenario: What to simulate.
+        snr_db: The SNR, in dB.
+    """
+
+    def __init__(self, scenario: Scenario, snr_db: float) -> None:
+        self._job = pickle.dumps((scenario, snr_db))
+        command = [sys.executable, "-c", f"import {__name__} as references; references._serve()"]
+        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+
+    def results(self) -> Iterator[dict[str, Expected]]:
+        """Yields a rough result, and then a better one. It ends early if it is abandoned."""
+        assert self._process.stdin
+        assert self._process.stdout
+        try:
+            with self._process:
+                self._process.stdin.write(self._job)
+                self._process.stdin.close()
+                while self._process.stdout.peek():  # type: ignore[attr-defined]
+                    result = pickle.load(self._process.stdout)
+                    if isinstance(result, ValueError):
+                        raise result
+                    yield result
+        except BrokenPipeError:
+            return
+
+    def abandon(self) -> None:
+        """Ends the process."""
+        self._process.kill()
+
+
+def _serve() -> None:
+    os.nice(5)
+    scenario, snr_db = pickle.load(sys.stdin.buffer)
     simulate, max_bits = _SIMULATORS[type(scenario)]
-    run = simulation.Run(precision=0.03, max_bits=max_bits, progress=progress)
-    layers = simulate(scenario, [snr_db], run=run)["points"][0]["layers"]
-    return {
-        name: Expected(layer["ber"], layer["low"], layer["high"], "simulator")
-        for name, layer in layers.items()
-    }
+    for bits in (max_bits // 16, max_bits):
+        result: dict[str, Expected] | ValueError
+        try:
+            run = simulation.Run(precision=0.03, max_bits=bits)
+            layers = simulate(scenario, [snr_db], run=run)["points"][0]["layers"]
+            result = {
+                name: Expected(layer["ber"], layer["low"], layer["high"], "simulator")
+                for name, layer in layers.items()
+            }
+        except ValueError as error:
+            result = error
+        os.write(sys.stdout.fileno(), pickle.dumps(result))

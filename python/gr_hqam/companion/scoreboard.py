@@ -4,18 +4,22 @@ import contextlib
 import math
 import threading
 import time
-from collections.abc import Mapping
+from collections import deque
+from collections.abc import Iterator, Mapping
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass, field
+from statistics import fmean
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from gr_hqam._kernels import noise_variance
 from gr_hqam.companion.references import (
     Expected,
     Reference,
     Scenario,
+    Simulation,
     exact_rates,
-    expected_rates,
     scenarios_of,
 )
 from gr_hqam.core.arguments import as_float
@@ -28,6 +32,10 @@ SETTLING_SECONDS = 0.3
 SETTLING_BITS = 1 << 17
 _CURVE_POINTS = 41
 _FRAME_BURST_BITS = 100
+# At 1 MS/s a second has 54 frames.
+_RECENT_FRAMES = 200
+_FRAMES_PER_UPDATE = 100
+_SNR_JUMP_DB = 1.5
 
 
 class Row(NamedTuple):
@@ -85,6 +93,9 @@ class Scoreboard:
         self._settled_at = 0.0
         self._worker = ThreadPoolExecutor(1)
         self._generation = 0
+        self._recent_snrs: deque[float] = deque(maxlen=_RECENT_FRAMES)
+        self._snr_sum, self._snr_count = 0.0, 0
+        self._simulation: Simulation | None = None
 
     def add(self, counts: Mapping[str, Any]) -> None:
         """Takes the running totals that a counter has published."""
@@ -119,10 +130,23 @@ class Scoreboard:
             if not same:
                 self._curves = {}
             self.restart(keep_earlier=same)
-            self.follow_snr(snr_db)
+            self._follow_snr(snr_db)
 
-    def follow_snr(self, snr_db: float) -> None:
-        """Moves the reference to a better estimate of the same SNR, and counts on."""
+    def add_snr(self, snr_db: float) -> None:
+        """Takes one frame's measured SNR. The reference follows their mean, unless that jumps."""
+        if not -100 <= snr_db <= 300:
+            return
+        with self._lock:
+            self._recent_snrs.append(10 ** (snr_db / 10))
+            self._snr_sum += self._recent_snrs[-1]
+            self._snr_count += 1
+            mean_db = 10 * math.log10(self._snr_sum / self._snr_count)
+            if abs(10 * math.log10(fmean(self._recent_snrs)) - mean_db) > _SNR_JUMP_DB:
+                self.change_scenarios(self.scenarios, snr_db)
+            elif self._snr_count % _FRAMES_PER_UPDATE == 1 and abs(mean_db - self.snr_db) > 0.05:
+                self._follow_snr(mean_db)
+
+    def _follow_snr(self, snr_db: float) -> None:
         with self._lock:
             self.snr_db, self._expected = snr_db, {}
             self.work_out_references()
@@ -132,6 +156,8 @@ class Scoreboard:
         links = [each for each in self.scenarios.values() if isinstance(each, Link)]
         held = max((link.block_symbols * link.constellation.bits for link in links), default=0)
         with self._lock:
+            self._recent_snrs.clear()
+            self._snr_sum, self._snr_count = 0.0, 0
             self._settled_at = time.monotonic() + SETTLING_SECONDS
             for layer in self._layers.values():
                 layer.start, layer.unsettled_bits = layer.totals, SETTLING_BITS + held
@@ -153,13 +179,17 @@ class Scoreboard:
 
     def abandon_references(self) -> None:
         """Ends the work on references, so that the program can exit at once."""
-        self._generation += 1
+        with self._lock:
+            self._generation += 1
+            if self._simulation:
+                self._simulation.abandon()
 
     def _row(self, name: str, layer: _Layer) -> Row:
         tally = layer.tally()
         measured = tally.estimate(self._burst_bits(name))
         expected, curve = self._expected.get(name), self._curves.get(name, [])
-        return Row(name, tally.errors, tally.bits, measured, expected, curve, dict(layer.earlier))
+        earlier = {snr: rate for snr, rate in layer.earlier.items() if snr != self.snr_db}
+        return Row(name, tally.errors, tally.bits, measured, expected, curve, earlier)
 
     def _burst_bits(self, name: str) -> float:
         for prefix, scenario in self.scenarios.items():
@@ -170,33 +200,51 @@ class Scoreboard:
         return _FRAME_BURST_BITS
 
     def _work_out(self, generation: int) -> None:
-        def go_on(_: float = 0) -> None:
+        with contextlib.suppress(CancelledError):
+            with self._still_at(generation):
+                scenarios, snr_db, self.trouble = self.scenarios, self.snr_db, ""
+            exact = {prefix: exact_rates(each, snr_db) for prefix, each in scenarios.items()}
+            with self._still_at(generation):
+                self._expected = {
+                    prefix + layer: Expected(rate, rate, rate, "theory")
+                    for prefix, rates in exact.items()
+                    for layer, rate in rates.items()
+                }
+            if not self._curves:
+                self._trace_curves(scenarios, generation)
+            for prefix, scenario in scenarios.items():
+                if not exact[prefix]:
+                    self._simulate(prefix, scenario, snr_db, generation)
+
+    def _trace_curves(self, scenarios: dict[str, Scenario], generation: int) -> None:
+        curves: dict[str, list[tuple[float, float]]] = {}
+        for snr_db in np.linspace(*self.snr_range, _CURVE_POINTS).tolist():
+            for prefix, scenario in scenarios.items():
+                rates = exact_rates(scenario, snr_db)
+                with self._still_at(generation):
+                    for layer, rate in rates.items():
+                        curves.setdefault(prefix + layer, []).append((snr_db, rate))
+        with self._still_at(generation):
+            self._curves = curves
+
+    def _simulate(self, prefix: str, scenario: Scenario, snr_db: float, generation: int) -> None:
+        time.sleep(max(self._settled_at - time.monotonic(), 0))  # A slider may still be moving.
+        with self._still_at(generation):
+            self._simulation = Simulation(scenario, snr_db)
+        try:
+            for rates in self._simulation.results():
+                with self._still_at(generation):
+                    self._expected |= {prefix + layer: rate for layer, rate in rates.items()}
+        except ValueError as error:
+            self.trouble = str(error)
+
+    @contextlib.contextmanager
+    def _still_at(self, generation: int) -> Iterator[None]:
+        """Holds the lock, or cancels the work if the settings have changed since it began."""
+        with self._lock:
             if generation != self._generation:
                 raise CancelledError
-
-        scenarios, snr_db = self.scenarios, self.snr_db
-        first, last = self.snr_range
-        with contextlib.suppress(CancelledError):
-            self.trouble = ""
-            for prefix, scenario in scenarios.items():
-                go_on()
-                try:
-                    rates = expected_rates(scenario, snr_db, go_on)
-                except ValueError as error:
-                    self.trouble, rates = str(error), {}
-                with self._lock:
-                    go_on()
-                    self._expected |= {prefix + layer: rate for layer, rate in rates.items()}
-            curves: dict[str, list[tuple[float, float]]] = {}
-            for step in range(0 if self._curves else _CURVE_POINTS):
-                snr = first + (last - first) * step / (_CURVE_POINTS - 1)
-                for prefix, scenario in scenarios.items():
-                    go_on()
-                    for layer, rate in exact_rates(scenario, snr).items():
-                        curves.setdefault(prefix + layer, []).append((snr, rate))
-            with self._lock:
-                go_on()
-                self._curves = self._curves or curves
+            yield
 
 
 def _checked_snr(snr_db: float) -> float:

@@ -1,11 +1,15 @@
 """The values of GRC's variable blocks."""
 
+from typing import Any
+
 from gr_hqam.core.files import PathLike
 from gr_hqam.link.flat import Link
 from gr_hqam.mapping.constellation import Constellation, checked_constellation
 from gr_hqam.multiplex.multiplex import Multiplex, checked_multiplex
 from gr_hqam.multiplex.pictures import read_picture, sample_picture
 from gr_hqam.multiplex.progressive import ProgressivePicture
+from gr_hqam.ofdm import Frame
+from gr_hqam.simulation import OfdmLink
 
 _LONGEST_SIDE = 400
 
@@ -30,15 +34,10 @@ def make_link(
     2
     """
     given = Constellation(*points) if isinstance(points, tuple) else checked_constellation(points)
-    listed = [(point.real, point.imag) for point in given.with_angle(0).exact_points]
     (tx, rx, phases), (interleaver, depth) = antennas, ssd
     fading, m, k_factor, block_length, doppler = channel
     return Link(
-        order=given.order,
-        alpha=given.alpha or 1,
-        angle=given.angle,
-        base_bits=given.base_bits,
-        points=None if given.alpha else listed,
+        **_points_of(given),
         tx=tx,
         rx=rx,
         phases=phases,
@@ -50,6 +49,42 @@ def make_link(
         block_length=0 if fading == "none" else block_length,
         doppler=doppler if fading in ("nakagami", "rician") else 0,
     )
+
+
+def ofdm_link(frame: Frame, receiver: str, taps: int) -> OfdmLink:
+    """Describes a flowgraph of OFDM frames to the simulator, as a BER display's reference.
+
+    Args:
+        frame: The layout of a frame.
+        receiver: The kind of receiver, which is told the length of the channel.
+        taps: The number of equally strong echoes, which fade anew in each frame.
+
+    >>> ofdm_link(Frame(Constellation(16, alpha=2)), "pilot", 4).link.alpha
+    2.0
+    """
+    codes = [code.name for code in frame.codes.values()]
+    return OfdmLink(
+        Link(**_points_of(frame.constellation), tx=frame.tx),
+        code=codes[0],
+        refinement_code=codes[-1],
+        receiver=receiver,
+        taps=taps,
+        delay_prior=True,
+        carriers=frame.carriers,
+        symbols=frame.symbols,
+    )
+
+
+def _points_of(given: Constellation) -> dict[str, Any]:
+    """Returns the arguments with which a `Link` has this constellation."""
+    listed = [(point.real, point.imag) for point in given.with_angle(0).exact_points]
+    return {
+        "order": given.order,
+        "alpha": given.alpha or 1,
+        "angle": given.angle,
+        "base_bits": given.base_bits,
+        "points": None if given.alpha else listed,
+    }
 
 
 def layered_picture(path: PathLike, multiplex: Multiplex) -> ProgressivePicture:

@@ -16,6 +16,18 @@ def example_directory() -> Path:
     return _data_directory("share/examples", "share/gnuradio/examples/hqam", "link.grc")
 
 
+def example_path(name: str) -> Path:
+    """Returns the installed example flowgraph that has this `name`.
+
+    >>> example_path("link").name
+    'link.grc'
+    """
+    examples = {path.stem: path for path in sorted(example_directory().glob("*.grc"))}
+    if name not in examples:
+        raise ValueError(f"there is no example {name!r}; the examples are {', '.join(examples)}")
+    return examples[name]
+
+
 def grc_environment() -> dict[str, str]:
     """Returns an environment in which GRC finds the blocks. It never looks in a venv itself."""
     paths = [str(block_directory()), *os.environ.get("GRC_BLOCKS_PATH", "").split(os.pathsep)]

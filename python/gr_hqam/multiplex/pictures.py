@@ -18,7 +18,11 @@ _FORMATS = ("JPEG", "PNG", "TIFF", "WEBP", "BMP", "GIF", "JPEG2000", "PPM")
 
 
 def sample_picture() -> Path:
-    """Returns the path of the photograph that comes with Matplotlib."""
+    """Returns the path of the photograph that comes with Matplotlib.
+
+    >>> sample_picture().suffix
+    '.jpg'
+    """
     from matplotlib.cbook import get_sample_data
 
     return Path(get_sample_data("grace_hopper.jpg", asfileobj=False))
