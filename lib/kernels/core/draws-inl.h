@@ -20,15 +20,20 @@ using Block = std::array<Words, 4>;
 /// `round` gives one index as many independent blocks as it needs.
 class Threefry {
 public:
-    /// `first` is a multiple of `lanes`, so that no carry falls inside the vector.
+    /// `first` is a multiple of the number of counters, so that no carry falls among them.
     HWY_INLINE Threefry(RandomKey key, uint64_t first)
         : key_{low(key.seed), high(key.seed), low(key.stream), high(key.stream), 0}, first_(first) {
         key_[4] = 0x1BD11BDA ^ key_[0] ^ key_[1] ^ key_[2] ^ key_[3];
     }
 
-    HWY_INLINE Block block(uint32_t round) const {
-        Block x{hn::Iota(words, 0) + all_words(low(first_)), all_words(high(first_)),
-                all_words(round), all_words(0)};
+    /// The blocks of `Count` vectors of counters. Their rounds alternate, to hide their latency.
+    template <size_t Count>
+    HWY_INLINE std::array<Block, Count> blocks(uint32_t round) const {
+        std::array<Block, Count> x;
+        for (size_t k = 0; k < Count; ++k) {
+            x[k] = {hn::Iota(words, 0) + all_words(low(first_) + k * lanes),
+                    all_words(high(first_)), all_words(round), all_words(0)};
+        }
         add_key(x, 0);
         four_rounds<10, 26, 11, 21, 13, 27, 23, 5>(x);
         add_key(x, 1);
@@ -36,10 +41,11 @@ public:
         add_key(x, 2);
         four_rounds<10, 26, 11, 21, 13, 27, 23, 5>(x);
         add_key(x, 3);
-        mix<6>(x[0], x[1]);
-        mix<20>(x[2], x[3]);
+        one_round<6, 20, 1>(x);
         return x;
     }
+
+    HWY_INLINE Block block(uint32_t round) const { return blocks<1>(round)[0]; }
 
     /// For rare paths, which should not bloat the loop that they sit in.
     HWY_NOINLINE Words word(uint32_t round, size_t index) const { return block(round)[index]; }
@@ -54,17 +60,22 @@ private:
         b = hn::Xor(hn::RotateRight<32 - Rotation>(b), a);
     }
 
-    template <int A, int B, int C, int D, int E, int F, int G, int H>
-    static HWY_INLINE void four_rounds(Block& x) {
-        mix<A>(x[0], x[1]), mix<B>(x[2], x[3]);
-        mix<C>(x[0], x[3]), mix<D>(x[2], x[1]);
-        mix<E>(x[0], x[1]), mix<F>(x[2], x[3]);
-        mix<G>(x[0], x[3]), mix<H>(x[2], x[1]);
+    template <int A, int B, int Partner, class Blocks>
+    static HWY_INLINE void one_round(Blocks& blocks) {
+        for (Block& x : blocks) mix<A>(x[0], x[Partner]), mix<B>(x[2], x[4 - Partner]);
     }
 
-    HWY_INLINE void add_key(Block& x, uint32_t turn) const {
+    template <int A, int B, int C, int D, int E, int F, int G, int H, class Blocks>
+    static HWY_INLINE void four_rounds(Blocks& x) {
+        one_round<A, B, 1>(x), one_round<C, D, 3>(x);
+        one_round<E, F, 1>(x), one_round<G, H, 3>(x);
+    }
+
+    template <class Blocks>
+    HWY_INLINE void add_key(Blocks& blocks, uint32_t turn) const {
         for (size_t k = 0; k < 4; ++k) {
-            x[k] = x[k] + all_words(key_[(turn + k) % 5] + (k == 3 ? turn : 0));
+            const Words key = all_words(key_[(turn + k) % 5] + (k == 3 ? turn : 0));
+            for (Block& x : blocks) x[k] = x[k] + key;
         }
     }
 
@@ -80,10 +91,10 @@ HWY_INLINE Mask has_bit(Words word, uint32_t bit) {
     return hn::RebindMask(floats, hn::TestBit(word, all_words(bit)));
 }
 
-/// Exponential with mean 1. `more_bits()` supplies a second word for the few draws that fall so
+/// Uniform between 0 and 1. `more_bits()` supplies a second word for the few draws that fall so
 /// near either end of the distribution that 32 bits would be coarse.
 template <class MoreBits>
-HWY_INLINE Floats draw_exponential(Words word, MoreBits more_bits) {
+HWY_INLINE Binade draw_uniform(Words word, MoreBits more_bits) {
     const Floats steps = top_31_bits(word);
     Floats fraction = all(0.5);
     const Mask coarse = steps < all(0x1p14);
@@ -97,7 +108,13 @@ HWY_INLINE Floats draw_exponential(Words word, MoreBits more_bits) {
     Binade uniform = split_binade(hn::IfThenElse(near_zero, all(1) - p, p));
     // Only 1 - p can have exponent 0, and there -p is the excess without its rounding.
     uniform.excess = hn::IfThenElse(uniform.exponent == zeros(), hn::Neg(p), uniform.excess);
-    return hn::Neg(log(uniform));
+    return uniform;
+}
+
+/// Exponential with mean 1.
+template <class MoreBits>
+HWY_INLINE Floats draw_exponential(Words word, MoreBits more_bits) {
+    return hn::Neg(log(draw_uniform(word, more_bits)));
 }
 
 /// A point on the unit circle. The two low bits pick the quarter, and the others the place in it.

@@ -20,14 +20,53 @@ void fill_bytes(RandomKey key, uint64_t position, Span<uint8_t> bytes) {
     });
 }
 
+// Gaussian samples come in groups of two vectors of counters, with two samples to a counter.
+constexpr size_t group_samples = 4 * lanes;
+constexpr size_t tile_groups = 8;
+
+/// The samples of `draw_gaussian` from the counter `first` on. One pass would be a chain of some
+/// 150 cycles, longer than a processor looks ahead, so each stage has a loop of its own.
+HWY_NOINLINE HWY_FLATTEN void draw_tile(RandomKey key, uint64_t first, size_t groups,
+                                        float variance, cf32* samples) {
+    Words sizes[4 * tile_groups], angles[4 * tile_groups];
+    for (size_t group = 0; group < groups; ++group) {
+        const auto blocks = Threefry(key, first + 2 * group * lanes).blocks<2>(0);
+        for (size_t k = 0; k < 4; ++k) {
+            sizes[4 * group + k] = blocks[k / 2][k % 2 * 2];
+            angles[4 * group + k] = blocks[k / 2][k % 2 * 2 + 1];
+        }
+    }
+    Binade uniforms[4 * tile_groups];
+    for (size_t k = 0; k < 4 * groups; ++k) {
+        uniforms[k] = draw_uniform(sizes[k], [&]() HWY_ATTR {
+            return Threefry(key, first + k / 2 * lanes).word(1, k % 2 * 2);
+        });
+    }
+    Floats powers[4 * tile_groups];
+    for (size_t k = 0; k < 4 * groups; ++k) powers[k] = log(uniforms[k]) * all(-variance);
+    Complex drawn[4 * tile_groups];
+    for (size_t k = 0; k < 4 * groups; ++k)
+        drawn[k] = scaled(draw_phasor(angles[k]), hn::Sqrt(powers[k]));
+    for (size_t k = 0; k < 4 * groups; k += 2)
+        store_pairs({drawn[k], drawn[k + 1]}, samples + k * lanes, lanes);
+}
+
 void fill_gaussian(RandomKey key, uint64_t position, double variance, Span<cf32> samples) {
-    const Floats scale = all(variance);
-    generate<2>(key, position, samples, [&](const Threefry& generator, cf32* to) HWY_ATTR {
-        const Block block = generator.block(0);
-        store_pairs({draw_gaussian(generator, 0, block, 0, scale),
-                     draw_gaussian(generator, 0, block, 2, scale)},
-                    to, lanes);
-    });
+    for (size_t done = 0; done < samples.size();) {
+        const size_t skipped = (position + done) % group_samples, left = samples.size() - done;
+        const uint64_t first = (position + done - skipped) / 2;
+        if (skipped == 0 && left >= group_samples) {
+            const size_t groups = std::min(left / group_samples, tile_groups);
+            draw_tile(key, first, groups, variance, &samples[done]);
+            done += groups * group_samples;
+        } else {
+            cf32 spare[group_samples];
+            draw_tile(key, first, 1, variance, spare);
+            const size_t count = std::min(group_samples - skipped, left);
+            std::copy_n(spare + skipped, count, &samples[done]);
+            done += count;
+        }
+    }
 }
 
 /// Marsaglia and Tsang's method (2000) for shape >= 1: d (1 + y)^3 with y = x / sqrt(9 d) and x
