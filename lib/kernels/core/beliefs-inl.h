@@ -43,18 +43,66 @@ struct Exact {
     HWY_INLINE Floats total_cost() const { return cost - log(mass); }
 };
 
+/// The same sum as `Exact`, as mass x 2^-halvings with a whole number of halvings. It takes an
+/// exponential for each term rather than for each addition, which pays when terms are used twice.
+struct Binary {
+    Floats halvings;
+    Floats mass;
+
+    static HWY_INLINE Binary of(Floats cost) {
+        const Floats exact = cost * all(M_LOG2E);
+        const Floats whole = hn::Round(exact);
+        // The minimax polynomial of 2^x for |x| <= 1/2, good to 1e-7.
+        return {whole, polynomial(whole - exact, 1.0, 0.693146978, 0.240222421, 0.0555073374,
+                                  0.00967151281, 0.00132647272)};
+    }
+
+    /// 2^(fewest - halvings), which stops falling clear of the subnormal numbers.
+    HWY_INLINE Floats share(Floats fewest) const {
+        // Adding 2^23 leaves a whole number in the low bits, and 127 is the exponent's bias.
+        const Floats exponent = hn::Max(fewest - halvings, all(-100)) + all(0x1p23 + 127);
+        return from_bits(hn::ShiftLeft<23>(bits_of(exponent)));
+    }
+
+    HWY_INLINE Binary plus(Binary other) const {
+        const Floats fewest = hn::Min(halvings, other.halvings);
+        return {fewest, hn::MulAdd(mass, share(fewest), other.mass * other.share(fewest))};
+    }
+
+    HWY_INLINE Floats log_ratio_to(Binary other) const {
+        Binade ratio = split_binade(mass / other.mass);
+        ratio.exponent = ratio.exponent + (other.halvings - halvings);
+        return log(ratio);
+    }
+};
+
 /// The sum of two probabilities, each given and returned as a cost.
 template <class Belief>
 HWY_INLINE Floats either(Floats a, Floats b) {
     return Belief::of(a).plus(Belief::of(b)).total_cost();
 }
 
-template <unsigned Count, class Belief>
+/// Of `Count` beliefs that are `Stride` apart.
+template <unsigned Count, unsigned Stride = 1, class Belief>
 HWY_INLINE Belief sum_of(const Belief* beliefs) {
+    constexpr unsigned half = Count / 2;
     if constexpr (Count == 1) {
         return beliefs[0];
+    } else if constexpr (std::is_same_v<Belief, Binary> && Count > 2) {
+        Binary sum = beliefs[0];
+#pragma GCC unroll 32
+        for (unsigned k = 1; k < Count; ++k) {
+            sum.halvings = hn::Min(sum.halvings, beliefs[k * Stride].halvings);
+        }
+        sum.mass = sum.mass * beliefs[0].share(sum.halvings);
+#pragma GCC unroll 32
+        for (unsigned k = 1; k < Count; ++k) {
+            const Binary& term = beliefs[k * Stride];
+            sum.mass = hn::MulAdd(term.mass, term.share(sum.halvings), sum.mass);
+        }
+        return sum;
     } else {
-        return sum_of<Count / 2>(beliefs).plus(sum_of<Count / 2>(beliefs + Count / 2));
+        return sum_of<half, Stride>(beliefs).plus(sum_of<half, Stride>(beliefs + half * Stride));
     }
 }
 

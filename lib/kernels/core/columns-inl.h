@@ -6,6 +6,8 @@
 #define HQAM_CORE_COLUMNS_INL_H
 #endif
 
+#include <tuple>
+
 #include "core/vectors-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -77,6 +79,33 @@ HWY_INLINE void load_columns(const float* source, size_t count, Floats* columns)
         const auto starts = hn::Iota(integers, 0) * hn::Set(integers, Width);
         for (size_t k = 0; k < Width; ++k) columns[k] = hn::GatherIndex(floats, rows + k, starts);
     }
+}
+
+/// Writes `lanes / 2` rows of `Width` pairs of floats. Each column has a row's pair in two lanes.
+template <size_t Width>
+HWY_INLINE void store_pair_columns(const Floats* columns, float* rows) {
+#if HWY_TARGET != HWY_SCALAR
+    const hn::ScalableTag<uint64_t> pairs;
+    const auto part = [&](size_t k) HWY_ATTR { return hn::BitCast(pairs, columns[k]); };
+    auto* to = reinterpret_cast<uint64_t*>(rows);
+    if constexpr (Width == 1) {
+        hn::StoreU(columns[0], floats, rows);
+    } else if constexpr (Width == 2) {
+        hn::StoreInterleaved2(part(0), part(1), pairs, to);
+    } else if constexpr (Width == 3) {
+        hn::StoreInterleaved3(part(0), part(1), part(2), pairs, to);
+    } else if constexpr (Width == 4) {
+        hn::StoreInterleaved4(part(0), part(1), part(2), part(3), pairs, to);
+    } else {
+        HWY_ALIGN float values[Width][lanes];
+        for (size_t k = 0; k < Width; ++k) hn::Store(columns[k], floats, values[k]);
+        for (size_t lane = 0; lane < lanes; lane += 2) {
+            for (size_t k = 0; k < Width; ++k, rows += 2) hwy::CopyBytes<8>(values[k] + lane, rows);
+        }
+    }
+#else
+    std::ignore = columns, std::ignore = rows;
+#endif
 }
 
 /// Writes a full vector of rows. Wide rows are built from pairs of floats, moved as 64-bit words.

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "detection/arguments.h"
+#include "detection/folded.h"
 #include "detection/reference.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -86,35 +87,38 @@ struct AllPoints {
         : points(constellation.points().data()) {}
 
     HWY_INLINE void operator()(const Observation& seen, const Floats* priors, Floats* llrs) const {
-        if (!priors)
-            return sum_table([&](unsigned, unsigned) HWY_ATTR { return zeros(); }, seen, llrs);
+        if (!priors) return sum_table([](Floats&, unsigned, unsigned) {}, seen, llrs);
         Floats row_costs[1 << row_bits];
         Floats column_costs[1 << column_bits];
         prior_costs<row_bits>(priors, 1, row_costs);
         prior_costs<column_bits>(priors + row_bits, 1, column_costs);
-        sum_table([&](unsigned row, unsigned column)
-                      HWY_ATTR { return row_costs[row] + column_costs[column]; },
+        sum_table([&](Floats& cost, unsigned row, unsigned column)
+                      HWY_ATTR { cost = cost + (row_costs[row] + column_costs[column]); },
                   seen, llrs);
     }
 
-    template <class PriorCost>
-    HWY_INLINE void sum_table(PriorCost prior_cost, const Observation& seen, Floats* llrs) const {
-        const auto point = [&](unsigned row, unsigned column) HWY_ATTR {
-            return Belief::of(seen.cost(points[row << column_bits | column]) +
-                              prior_cost(row, column));
-        };
+    template <class AddPrior>
+    HWY_INLINE void sum_table(AddPrior add_prior, const Observation& seen, Floats* llrs) const {
+        // Each stage has a loop of its own over a strip of rows: one pass through them all would
+        // be a longer chain than a processor looks ahead.
+        constexpr unsigned width = 1 << column_bits, height = std::min(1 << row_bits, 4);
         Belief rows[1 << row_bits];
-        Belief columns[1 << column_bits];
-        for (unsigned column = 0; column < 1 << column_bits; ++column)
-            columns[column] = point(0, column);
-        rows[0] = sum_of<1 << column_bits>(columns);
-        for (unsigned row = 1; row < 1 << row_bits; ++row) {
-            Belief cells[1 << column_bits];
-            for (unsigned column = 0; column < 1 << column_bits; ++column) {
-                cells[column] = point(row, column);
-                columns[column] = columns[column].plus(cells[column]);
+        Belief columns[width];
+        for (unsigned top = 0; top < 1 << row_bits; top += height) {
+            Floats costs[height * width];
+#pragma GCC unroll 4
+            for (unsigned k = 0; k < height * width; ++k) {
+                costs[k] = seen.cost(points[top * width + k]);
+                add_prior(costs[k], top + k / width, k % width);
             }
-            rows[row] = sum_of<1 << column_bits>(cells);
+            Belief cells[height * width];
+#pragma GCC unroll 4
+            for (unsigned k = 0; k < height * width; ++k) cells[k] = Belief::of(costs[k]);
+            for (unsigned k = 0; k < height; ++k) rows[top + k] = sum_of<width>(cells + k * width);
+            for (unsigned k = 0; k < width; ++k) {
+                const Belief part = sum_of<height, width>(cells + k);
+                columns[k] = top == 0 ? part : columns[k].plus(part);
+            }
         }
         marginalise<row_bits>(rows, llrs, 1);
         marginalise<column_bits>(columns, llrs + row_bits, 1);
@@ -165,7 +169,8 @@ void demap_with(const DemapJob& job) {
     const bool sliceable = std::is_same_v<Belief, MaxLog> && !job.priors;
     if (!constellation.is_square() || (constellation.is_rotated() && !sliceable)) {
         return with_constant<max_bits>(constellation.bits(), [&](auto bits) HWY_ATTR {
-            run_demapper<AllPoints<bits(), Belief>>(job);
+            using Sum = std::conditional_t<std::is_same_v<Belief, Exact>, Binary, Belief>;
+            run_demapper<AllPoints<bits(), Sum>>(job);
         });
     }
     with_axis_bits(constellation, [&](auto bits) HWY_ATTR {
@@ -204,7 +209,10 @@ void demap(const Constellation& constellation, LlrMethod method, Span<const cf32
     require_size("llrs", llrs.size(), z.size() * constellation.bits());
     if (!priors.empty()) require_size("priors", priors.size(), llrs.size());
     const float* given = priors.empty() ? nullptr : priors.data();
-    HWY_DYNAMIC_DISPATCH(demap_job)({constellation, method, z, w, given, scale, llrs.data()});
+    const DemapJob job{constellation, method, z, w, given, scale, llrs.data()};
+    const bool on_a_grid = constellation.is_square() && !constellation.is_rotated();
+    if (on_a_grid && method == LlrMethod::maxlog && !given) return demap_folded(job);
+    HWY_DYNAMIC_DISPATCH(demap_job)(job);
 }
 
 }  // namespace hqam

@@ -6,7 +6,7 @@ starts its unfinished points again, and does not add new counts to those of the 
 
 ALGORITHM_VERSIONS = {
     "channel": 1,  # The random bits, the noise and the fading.
-    "detection": 1,  # Mapping, combining, detectors and demappers.
+    "detection": 2,  # Mapping, combining, detectors and demappers.
     "importance": 1,  # The biased distribution of importance sampling.
     "convolutional": 2,  # The encoder and the decoders of convolutional codes.
     "turbo": 2,  # The turbo encoder, its interleaver and its decoder.
