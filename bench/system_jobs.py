@@ -1,4 +1,4 @@
-"""Whole flowgraphs, commands and searches."""
+"""Whole commands and searches, as a user waits for them."""
 
 import subprocess
 import sys
@@ -11,38 +11,9 @@ import numpy as np
 from gnuradio import blocks, digital, gr
 
 import gr_hqam as hq
+from flowgraphs import block_output, block_work, source_of
 from gr_hqam import design, modem, relay, simulation, theory
-from gr_hqam.blocks.ready_made import connect_ports
-from timing import Job, block_output, block_rate, check, rate_of, source_of
-
-
-def flowgraph() -> Job:
-    c, symbols = hq.Constellation(16, 2, 21.8), 1 << 24
-
-    def run() -> None:
-        graph = gr.top_block()
-        chain = (
-            hq.blocks.transmitter(c, 2),
-            hq.blocks.fading_channel(tx=2, rx=2),
-            hq.blocks.receiver(c, 2, 2),
-        )
-        connect_ports(graph, chain[0], chain[1], 2)
-        connect_ports(graph, chain[1], chain[2], 6)
-        for port in (0, 1):
-            graph.connect(
-                source_of(hq.random_bytes(9973, port)),
-                blocks.head(1, symbols // 4),
-                (chain[0], port),
-            )
-            graph.connect((chain[2], port), blocks.null_sink(1))
-        graph.run()
-
-    return Job(
-        "Flowgraph: SSD, Alamouti, 2x2, ML; two cores",
-        "sym",
-        lambda: rate_of(run, symbols),
-        rate_goal=25,
-    )
+from timing import Job, Work, check
 
 
 def modem_receiver(folder: Path) -> Job:
@@ -70,37 +41,28 @@ def modem_receiver(folder: Path) -> Job:
         samples.size, 1, variance=float(np.mean(abs(samples) ** 2)) / 1000
     )
     check(block_output(digital.ofdm_rx(bps_payload=2), samples).size > 40_000, "ofdm_rx")
-    peers = {
-        "ofdm_rx (uncoded QPSK)": block_rate(
-            lambda: digital.ofdm_rx(bps_payload=2), samples, 1 << 22
-        )
-    }
-    return Job(
-        "Modem receiver, coded; two cores", "sample", lambda: rate_of(receive, count), peers, 2, 20
-    )
+    stock = block_work(lambda: digital.ofdm_rx(bps_payload=2), samples, 1 << 21)
+    name, peers = "hqam rx from a file, coded; two cores", {"ofdm_rx (uncoded QPSK)": stock}
+    return Job(name, "sample", Work(receive, count), peers, 2, clock=time.perf_counter)
 
 
 def two_cores() -> Job:
-    def rate(jobs: int) -> float:
-        run = simulation.Run(0, 6 * 10**8, jobs)
-        return rate_of(lambda: simulation.ber_flat(hq.Link(), 20, run=run), run.max_bits // 4)
+    def work(jobs: int) -> Work:
+        run = simulation.Run(0, 12 * 10**8, jobs)
+        return Work(lambda: simulation.ber_flat(hq.Link(), 20, run=run), run.max_bits // 4)
 
-    return Job("hqam ber flat, two cores", "sym", lambda: rate(2), {"one core": rate(1)}, 1.8)
+    name = "hqam ber flat; two cores"
+    return Job(name, "sym", work(2), {"one core": work(1)}, 1.8, clock=time.perf_counter)
 
 
 def relay_decisions() -> Job:
     network = relay.Network()
     gains = np.random.default_rng(1).exponential(network.mean_gains, (2000, 5))
-    return Job(
-        "Relay decisions, DF, MO, 15 dB",
-        "block",
-        lambda: rate_of(lambda: network.plan(gains, 15), len(gains)),
-        rate_goal=0.01,
-    )
+    ours = Work(lambda: network.plan(gains, 15), len(gains))
+    return Job("Relay decisions, DF, MO, 15 dB", "block", ours, rate_goal=0.01)
 
 
 def jobs() -> Iterator[Job]:
-    yield flowgraph()
     with tempfile.TemporaryDirectory() as folder:
         yield modem_receiver(Path(folder))
     yield two_cores()

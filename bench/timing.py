@@ -1,103 +1,106 @@
-"""Timing, and the peers that are not Python."""
+"""Times a job in turn with its peers and a yardstick, so that all meet the same machine."""
 
-import ctypes
-import subprocess
+import statistics
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from gnuradio import blocks, gr
+import scipy.fft
 
-SECONDS = 0.3
-_SUFFIXES = {"complex64": "c", "uint8": "b"}
+import gr_hqam as hq
+
+YARDSTICK_RATE = 320
+"""The yardstick's Msample/s on the Zen 3 core for which goals and recorded peers are stated."""
+
+_TURN_SECONDS = 0.04
+
+
+class Work(NamedTuple):
+    """Something to time, and how many of the job's units one call handles."""
+
+    run: Callable[[], object]
+    units: int
 
 
 @dataclass
 class Job:
+    """A row of the benchmark. Rates are in millions of units a second."""
+
     name: str
     unit: str
-    ours: Callable[[], float]
-    """Measures a rate, in millions of units a second."""
-    peers: dict[str, float] = field(default_factory=dict)
+    ours: Work
+    peers: dict[str, Work] = field(default_factory=dict)
     ratio_goal: float | None = None
+    """Our rate divided by that of `rival`."""
     rate_goal: float | None = None
-    memcpy: float | None = None
+    """Our rate, scaled to a machine whose yardstick runs at YARDSTICK_RATE."""
+    rival: str | None = None
+    """The peer that ratios refer to. The default is the fastest."""
+    recorded: str = ""
+    """Peers that have no package, with the rates that they had at YARDSTICK_RATE."""
+    errors: dict[str, float] = field(default_factory=dict)
+    """The error rate of "ours" and of each peer, on the input that is timed."""
+    clock: Callable[[], float] = time.process_time
 
 
-def rate_of(work: Callable[[], object], units: int) -> float:
-    """Millions a second in the fastest of several runs, since a busy machine only slows them."""
-    times: list[float] = []
-    while sum(times) < SECONDS or len(times) < 3:
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return units / min(times) / 1e6
+def yardstick() -> Work:
+    """SciPy's FFT of 128 rows of 256 samples."""
+    rows = hq.random_gaussian(128 * 256, seed=1).reshape(128, 256)
+    assert rows.dtype == np.complex64
+    return Work(lambda: scipy.fft.fft(rows), rows.size)
 
 
-def memcpy_rate(bytes_per_unit: int, units: int) -> float:
-    """Of a copy that reads and writes this many bytes in all."""
-    source = np.ones(bytes_per_unit * units // 2, np.uint8)
-    target = np.empty_like(source)
-    return rate_of(lambda: np.copyto(target, source), units)
+def rate_of(work: Work, clock: Callable[[], float]) -> float:
+    """Millions a second over one turn, which has at least one call."""
+    start, calls = clock(), 0
+    while calls == 0 or clock() - start < _TURN_SECONDS:
+        work.run()
+        calls += 1
+    return calls * work.units / (clock() - start) / 1e6
 
 
-def source_of(data: np.ndarray) -> Any:
-    return getattr(blocks, f"vector_source_{_SUFFIXES[data.dtype.name]}")(data.tolist(), True)
+def measure(job: Job, targets: list[str], rounds: int) -> dict[str, Any]:
+    """Returns the medians over the rounds. The goals are judged on the first SIMD target."""
+    ruler = yardstick()
+    ours: dict[str, list[float]] = {target: [] for target in targets}
+    peers: dict[str, list[float]] = {name: [] for name in job.peers}
+    scales = []
+    job.ours.run()
+    for _ in range(rounds):
+        for name, work in job.peers.items():
+            peers[name].append(rate_of(work, job.clock))
+        scales.append(YARDSTICK_RATE / rate_of(ruler, time.process_time))
+        for target in targets:
+            hq.set_simd_target(target)
+            ours[target].append(rate_of(job.ours, job.clock))
+    hq.set_simd_target("")
 
+    def scaled(rates: list[float]) -> float:
+        return statistics.median(np.multiply(rates, scales))
 
-def block_rate(make: Callable[[], Any], data: np.ndarray | None, items: int) -> float:
-    """Of one stock block. Its source and sink run beside it, on the other core."""
-    best = 0.0
-    for _ in range(2):
-        block, graph = make(), gr.top_block()
-        chain = (
-            [block, blocks.head(8, items)]
-            if data is None
-            else [source_of(data), blocks.head(data.itemsize, items), block]
-        )
-        graph.connect(*chain, blocks.null_sink(block.output_signature().sizeof_stream_item(0)))
-        start = time.perf_counter()
-        graph.run()
-        best = max(best, items / (time.perf_counter() - start) / 1e6)
-    return best
-
-
-def block_output(block: Any, data: np.ndarray) -> np.ndarray:
-    """The bytes that a stock block makes of `data`."""
-    graph, sink = gr.top_block(), blocks.vector_sink_b()
-    graph.connect(source_of(data), blocks.head(data.itemsize, data.size), block, sink)
-    graph.run()
-    return np.array(sink.data(), np.uint8)
-
-
-@cache
-def _library() -> ctypes.CDLL:
-    source = Path(__file__).with_name("peers.cc")
-    built = source.parent.parent / "build" / "bench" / "peers.so"
-    if not built.exists() or built.stat().st_mtime < source.stat().st_mtime:
-        built.parent.mkdir(parents=True, exist_ok=True)
-        command = ["g++", "-O3", "-shared", "-fPIC", source, "-o", built, "-litpp", "-lliquid"]
-        subprocess.run(command, check=True)
-    return ctypes.CDLL(str(built))
-
-
-def peer(name: str, *arguments: Any) -> float:
-    """Calls a function of peers.cc."""
-
-    def converted(value: Any) -> Any:
-        if isinstance(value, np.ndarray):
-            return ctypes.c_void_p(value.ctypes.data)
-        return ctypes.c_double(value) if isinstance(value, float) else value
-
-    function = getattr(_library(), name)
-    function.restype = ctypes.c_double
-    return function(*map(converted, arguments))
+    rival = job.rival or max(peers, key=lambda name: scaled(peers[name]), default=None)
+    judged = ours[targets[0]]
+    ratio = statistics.median(np.divide(judged, peers[rival])) if rival else None
+    met = scaled(judged) >= (job.rate_goal or 0) and (ratio or 0) >= (job.ratio_goal or 0)
+    return {
+        "job": job.name,
+        "unit": f"M{job.unit}/s",
+        "yardstick": YARDSTICK_RATE / statistics.median(scales),
+        "ours": {target: scaled(rates) for target, rates in ours.items()},
+        "peers": {name: scaled(rates) for name, rates in peers.items()},
+        "recorded": job.recorded,
+        "errors": job.errors,
+        "rival": rival,
+        "ratio": ratio,
+        "ratio_goal": job.ratio_goal,
+        "rate_goal": job.rate_goal,
+        "reached": bool(met) if job.rate_goal or job.ratio_goal else None,
+    }
 
 
 def check(agrees: bool, job: str) -> None:
+    """Ends the benchmark if the answers differ, since their speeds then mean nothing."""
     if not agrees:
         raise SystemExit(f"bench: {job} does not agree with its peer")

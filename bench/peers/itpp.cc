@@ -1,10 +1,8 @@
-// IT++ and liquid-dsp behind a C interface, so that they can be timed on NumPy's arrays.
+// IT++ behind a C interface, so that it can be timed on NumPy's arrays.
 #include <itpp/itcomm.h>
 
 #include <algorithm>
 #include <complex>
-// liquid-dsp uses std::complex only if it has been declared.
-#include <liquid/liquid.h>
 
 using cf32 = std::complex<float>;
 
@@ -31,8 +29,8 @@ void itpp_llrs(const cf32* points, int order, const cf32* y, const cf32* h, int 
     for (int k = 0; k < soft.size(); ++k) llrs[k] = -soft[k];
 }
 
-/// The BER of 16-QAM in Rayleigh fading.
-double itpp_simulate(double n0, int symbols) {
+/// The bit errors of 16-QAM in Rayleigh fading.
+long itpp_simulate(double n0, int symbols) {
     constexpr int chunk = 4096;
     itpp::RNG_reset(1);
     const itpp::QAM qam(16);
@@ -44,35 +42,26 @@ double itpp_simulate(double n0, int symbols) {
         const itpp::cvec y = channel(itpp::elem_mult(h, qam.modulate_bits(bits)));
         counter.count(bits, qam.demodulate_bits(itpp::elem_div(y, h)));
     }
-    return counter.get_errorrate();
+    return counter.get_errors();
 }
 
-/// Rate 1/3, four max-log iterations. The LLRs are in IT++'s order.
-void itpp_turbo(const int* permutation, int bits, const float* llrs, int count, uint8_t* data) {
-    itpp::Turbo_Codec codec;
-    const itpp::ivec polynomials = "15 13";  // 17 and 15 in octal.
-    codec.set_parameters(polynomials, polynomials, 4, itpp::ivec(permutation, bits), 4, "LOGMAX");
-    codec.set_scaling_factor(1.0);
+/// A max-log decoder at rate 1/3 with the generator 015. It scales by 3/4, as ours does.
+itpp::Turbo_Codec* itpp_make_turbo(int feedback, const int* permutation, int bits, int iterations) {
+    auto* codec = new itpp::Turbo_Codec;
+    itpp::ivec polynomials(2);
+    polynomials[0] = feedback, polynomials[1] = 015;
+    codec->set_parameters(polynomials, polynomials, 4, itpp::ivec(permutation, bits), iterations,
+                          "LOGMAX", 0.75);
+    codec->set_scaling_factor(1.0);
+    return codec;
+}
+
+/// The LLRs are in IT++'s order.
+void itpp_turbo(itpp::Turbo_Codec* codec, const float* llrs, int count, uint8_t* data) {
     itpp::vec received(count);
     for (int k = 0; k < count; ++k) received[k] = -llrs[k];
     itpp::bvec decoded;
-    codec.decode(received, decoded);
+    codec->decode(received, decoded);
     for (int k = 0; k < decoded.size(); ++k) data[k] = decoded[k].value();
-}
-
-/// Slices uniform 16-QAM, and gives the nearest points if `points` is not null.
-void liquid_slice(const cf32* z, int count, uint8_t* labels, cf32* points) {
-    modemcf modem = modemcf_create(LIQUID_MODEM_QAM16);
-    for (int k = 0; k < count; ++k) {
-        unsigned label;
-        modemcf_demodulate(modem, z[k], &label);
-        labels[k] = label;
-        if (points) modemcf_modulate(modem, label, points + k);
-    }
-    modemcf_destroy(modem);
-}
-
-void liquid_noise(int count, cf32* samples) {
-    for (int k = 0; k < count; ++k) crandnf(samples + k);
 }
 }
