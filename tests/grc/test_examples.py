@@ -110,36 +110,3 @@ def test_the_air_examples_come_near_to_theory(platform, tmp_path, monkeypatch, n
     link = graph.namespace["link"].replace(doppler=0)
     worse, better = theory.ber(link, [snr_db - 0.5, snr_db + 0.9])["refinement"]
     assert better < row.measured.ber < worse
-
-
-def test_the_usrp_receiver_shows_what_a_stand_in_radio_hears(platform, tmp_path):
-    generate(platform, open_example(platform, "usrp_receive"), tmp_path)
-    script = """
-import time
-from unittest import mock
-from gnuradio import blocks, gr, uhd
-from PyQt5 import Qt
-from gr_hqam import modem
-class Radio(gr.hier_block2):
-    def __init__(self, *_):
-        super().__init__("radio", gr.io_signature(0, 0, 0), gr.io_signature(1, 1, 8))
-        [x] = modem.Modulator(modem.Mode(), {"base": modem.Outbox([b"a", b"b"])}).next_frames(2)
-        source = blocks.vector_source_c([*x.tolist(), *[0] * 2000], True)
-        self.connect(source, blocks.throttle(8, 1e6), self)
-        for name in "samp_rate center_freq antenna gain".split():
-            setattr(self, "set_" + name, mock.Mock())
-uhd.usrp_source = Radio
-from hqam_usrp_receive import hqam_usrp_receive
-application = Qt.QApplication([])
-top = hqam_usrp_receive()
-top.start()
-top.show()
-while not (top.base_good > 5 and top.snr_db):
-    application.processEvents()
-    time.sleep(0.01)
-top.stop()
-top.wait()
-assert top.base_lost == 0 and top.snr_db > 40
-"""
-    command = ["xvfb-run", "-a", "timeout", "100", sys.executable, "-c", script]
-    subprocess.run(command, cwd=tmp_path, check=True)

@@ -1,9 +1,8 @@
-import os
 from pathlib import Path
 
 import pytest
 
-from support.radios import DRIVERS, unshare
+from support.radios import DRIVERS, require_namespace
 
 
 @pytest.fixture(autouse=True)
@@ -14,9 +13,7 @@ def _empty_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def isolated(rng):
     """For a test that opens a radio. It also finds the files a and b to send."""
-    if not unshare():
-        reason = "radios are opened only in a network namespace, and unshare cannot make one"
-        (pytest.fail if os.environ.get("HQAM_REQUIRE_RADIOS") else pytest.skip)(reason)
+    require_namespace()
     Path("a").write_bytes(rng.bytes(30_000))
     Path("b").write_bytes(rng.bytes(20_000))
 

@@ -61,6 +61,22 @@ tell(abs(heard - symbols).max(), source.status.settings["device_rate"])
     assert (worst < 0.5, device_rate) == (True, 1e6)
 
 
+def test_two_receiving_channels_start_on_one_sample(driver):
+    script = """
+pulse = [0] * 1000 + [0.5] + [0] * 1000
+top.connect(blocks.vector_source_c(pulse), device_sink(sys.argv[1], tuning))
+top.run()
+top, source = gr.top_block(), device_source(sys.argv[1], tuning, 2)
+sinks = [blocks.vector_sink_c() for _ in range(2)]
+for port, sink in enumerate(sinks):
+    top.connect((source, port), blocks.head(8, 1_000_000), sink)
+top.run()
+tell(*(int(np.argmax(np.abs(sink.data()))) for sink in sinks))
+"""
+    first, second = told(script, radio(driver, "dual", queue=1 << 22))
+    assert first == second
+
+
 @pytest.mark.parametrize(("tagged", "underflows"), [(True, 0), (False, 1)])
 def test_a_pause_is_an_underflow_unless_a_burst_has_ended(isolated, tagged, underflows):
     script = """

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pytest
 
 SOURCES = Path(__file__).parent / "virtual_radio"
 BUILDS = Path(__file__).parents[2] / "build" / "virtual_radio"
@@ -75,6 +76,12 @@ def unshare():
         except FileNotFoundError:
             break
     return None
+
+
+def require_namespace():
+    if not unshare():
+        reason = "radios are opened only in a network namespace, and unshare cannot make one"
+        (pytest.fail if os.environ.get("HQAM_REQUIRE_RADIOS") else pytest.skip)(reason)
 
 
 @functools.cache

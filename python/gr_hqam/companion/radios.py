@@ -1,99 +1,173 @@
 """The two ends of the air in a flowgraph, where one setting picks a radio or a file."""
 
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from gnuradio import blocks, gr
 
 from gr_hqam.blocks import fading_channel, ofdm_framer, pattern_source, transmitter
+from gr_hqam.blocks.failures import record_failure
 from gr_hqam.blocks.hierarchy import HierarchicalBlock
 from gr_hqam.blocks.ready_made import COMPLEX, connect_ports
-from gr_hqam.blocks.running import enlarge_buffers
 from gr_hqam.core.arguments import as_float, as_int_at_least
 from gr_hqam.link.flat import Link
-from gr_hqam.radio.devices import Tuning, is_radio, open_radio
+from gr_hqam.mapping.constellation import LAYERS
+from gr_hqam.radio.blocks import GRACE_SECONDS, device_sink, device_source
+from gr_hqam.radio.devices import DEFAULT_RATE, Gain, Tuning, is_radio
 
-# With the usual buffers, a radio runs dry whenever a block upstream is kept waiting.
-SINK_BUFFER_ITEMS = 1 << 19
 _STAND_IN_SNR_DB = 14
 _FRAMERS_POWER_DB = -14
 
 
-def tuning_for(device: str, sample_rate: float, freq: float, gain: float | None) -> Tuning:
-    """Checks the settings of either block, without opening the device."""
-    if not device:
-        raise ValueError("device must be a file, uhd:ARGS or soapy:ARGS")
-    if is_radio(device) and not freq:
-        raise ValueError("freq is needed for a radio, such as 915e6; choose one that you may use")
-    return Tuning(rate=sample_rate, freq=freq or None, gain=gain)
+class _RadioOrFile(HierarchicalBlock):
+    def __init__(
+        self, name: str, device: str, inputs: int, outputs: int, ends_program: bool
+    ) -> None:
+        if not device:
+            raise ValueError("device must be a file, uhd:ARGS or soapy:ARGS")
+        super().__init__(name, [COMPLEX] * inputs, [COMPLEX] * outputs)
+        self._ends_program = ends_program
+        self._radio: device_sink | device_source | None = None
+
+    def set_frequency(self, freq: float) -> None:
+        """Moves a radio's signal to `freq`, in Hz."""
+        if self._radio:
+            with self._in_plain_words(is_fatal=False):
+                self._radio.set_frequency(freq)
+
+    def set_gain(self, gain: Gain | None) -> None:
+        """Sets a radio's `gain`."""
+        if self._radio:
+            with self._in_plain_words(is_fatal=False):
+                self._radio.set_gain(gain)
+
+    def statistic(self, name: str) -> float:
+        """Returns a radio's count or measurement with this `name`, and 0 for a file."""
+        return self._radio.statistic(name) if self._radio else 0
+
+    def _open(
+        self, kind: type[device_sink | device_source], device: str, tuning: Tuning, antennas: int
+    ) -> Any:
+        with self._in_plain_words(is_fatal=True):
+            radio = self._radio = kind(device, tuning, antennas)
+        alias = radio.alias()
+
+        def end_program(cause: str) -> None:
+            _say(cause)
+            record_failure(alias, SystemExit(1), GRACE_SECONDS, _ask_program_to_end)
+
+        if self._ends_program:
+            radio.on_failure = end_program
+        return radio
+
+    @contextmanager
+    def _in_plain_words(self, is_fatal: bool) -> Iterator[None]:
+        """A slider's refused value is not fatal: Qt would abort the program for an exception."""
+        if not self._ends_program:
+            yield
+            return
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say(message)
+            try:
+                yield
+            except (ValueError, ConnectionError) as error:
+                _say(error)
+                if is_fatal:
+                    raise SystemExit(2 if isinstance(error, ValueError) else 1) from None
 
 
-class radio_sink(HierarchicalBlock):
-    """Sends a steady stream of samples from each antenna to a radio or to a file.
+def status_text(receiver: Any, source: _RadioOrFile) -> str:
+    """Describes in two lines how a `modem_receiver` and its `radio_source` are doing."""
+    heard, radio = receiver.statistic, source.statistic
+    signal_parts = ["no signal"]
+    if heard("frames"):
+        signal_parts = [
+            f"SNR {heard('snr_db'):.1f} dB",
+            f"offset {heard('frequency_offset_hz'):+.0f} Hz",
+        ]
+    signal_parts += [f"level {radio('level_db'):.0f} dBFS", f"{radio('clipped'):.2%} clipped"]
+    counts = [
+        f"{layer} {heard(layer + '_good')} good {heard(layer + '_lost')} lost" for layer in LAYERS
+    ]
+    return ", ".join(signal_parts) + "\n" + ", ".join([*counts, f"{radio('overflows')} overflows"])
+
+
+def _say(message: object) -> None:
+    print(f"hqam: {message}", file=sys.stderr, flush=True)
+
+
+def _ask_program_to_end(graph: Any) -> None:
+    """GRC's programs answer SIGTERM with `stop` and `wait`, even from a window or a prompt."""
+    if callable(signal.getsignal(signal.SIGTERM)):
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+    else:
+        graph.stop()
+
+
+class radio_sink(_RadioOrFile):
+    """Sends the samples of each antenna to a radio, through a `device_sink`, or to a file.
 
     Args:
         device: "uhd:ARGS" for a USRP, "soapy:ARGS" for a SoapySDR device, or a file to replace.
             It gets complex float32 samples, with the antennas taking turns.
-        sample_rate: In Hz.
-        freq: The carrier frequency in Hz, which a radio needs.
-        gain: In dB, or None for the device's own.
+        tuning: The radio's settings, of which a file uses only the rate.
         antennas: The number of inputs.
         seconds: How much goes into a file, after which the block ends. A radio goes on.
+        ends_program: Whether a radio that cannot be opened, or fails, ends the program with one
+            line and a failing status. Otherwise it raises an exception.
     """
 
     def __init__(
         self,
         device: str,
-        sample_rate: float = 1e6,
-        freq: float = 0,
-        gain: float | None = None,
+        tuning: Tuning,
         antennas: int = 1,
         seconds: float = 5,
+        ends_program: bool = False,
     ) -> None:
-        tuning = tuning_for(device, sample_rate, freq, gain)
         antennas = as_int_at_least("antennas", antennas, 1)
-        samples = as_int_at_least("seconds", round(as_float("seconds", seconds) * sample_rate), 1)
-        super().__init__("hqam_radio_sink", [COMPLEX] * antennas, [])
+        samples = round(as_float("seconds", seconds) * (tuning.rate or DEFAULT_RATE))
+        samples = as_int_at_least("seconds", samples, 1)
+        super().__init__("hqam_radio_sink", device, antennas, 0, ends_program)
         if is_radio(device):
-            end = open_radio(device, tuning, antennas, transmit=True, bursts=False).block
+            end = self._open(device_sink, device, tuning, antennas)
         else:
             end = blocks.interleave(COMPLEX)
             head = blocks.head(COMPLEX, antennas * samples)
             self.connect(end, head, blocks.file_sink(COMPLEX, device))
-        for antenna in range(antennas):
-            reservoir = blocks.copy(COMPLEX)
-            enlarge_buffers(reservoir, 1, SINK_BUFFER_ITEMS)
-            self.connect((self, antenna), reservoir, (end, antenna))
+        connect_ports(self, self, end, antennas)
 
 
-class radio_source(HierarchicalBlock):
-    """Takes the samples of each antenna from a radio, or from a file at the same pace.
+class radio_source(_RadioOrFile):
+    """Takes the samples of each antenna from a `device_source`, or from a file at the same pace.
 
     Args:
         device: "uhd:ARGS", "soapy:ARGS", or a file as a `radio_sink` writes it.
-        sample_rate: In Hz.
-        freq: The carrier frequency in Hz, which a radio needs.
-        gain: In dB, or None for the device's own.
+        tuning: The radio's settings, of which a file uses only the rate.
         antennas: The number of outputs.
         stand_in: If the file does not exist, the block warns and simulates the test pattern over
             this link, at 14 dB. Without one that is an error.
+        ends_program: As for the `radio_sink`.
     """
 
     def __init__(
         self,
         device: str,
-        sample_rate: float = 1e6,
-        freq: float = 0,
-        gain: float | None = None,
+        tuning: Tuning,
         antennas: int = 1,
         stand_in: Link | None = None,
+        ends_program: bool = False,
     ) -> None:
-        tuning = tuning_for(device, sample_rate, freq, gain)
         antennas = as_int_at_least("antennas", antennas, 1)
-        super().__init__("hqam_radio_source", [], [COMPLEX] * antennas)
+        super().__init__("hqam_radio_source", device, 0, antennas, ends_program)
         if is_radio(device):
-            radio = open_radio(device, tuning, antennas, transmit=False)
-            connect_ports(self, radio.block, self, antennas)
+            connect_ports(self, self._open(device_source, device, tuning, antennas), self, antennas)
             return
         if Path(device).exists():
             start = blocks.deinterleave(COMPLEX)
@@ -104,7 +178,8 @@ class radio_source(HierarchicalBlock):
         else:
             raise FileNotFoundError(f"{device} is not a file, nor uhd:ARGS or soapy:ARGS")
         for antenna in range(antennas):
-            self.connect((start, antenna), blocks.throttle(COMPLEX, sample_rate), (self, antenna))
+            throttle = blocks.throttle(COMPLEX, tuning.rate or DEFAULT_RATE)
+            self.connect((start, antenna), throttle, (self, antenna))
 
     def _simulate(self, link: Link) -> Any:
         depth = link.ssd.depth if link.ssd else 0

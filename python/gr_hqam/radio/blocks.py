@@ -107,8 +107,9 @@ class _DeviceBlock(PythonBlock, Generic[Radio]):
     def _warn_of_faults(self, at_once: bool = False) -> None:
         if at_once or time.monotonic() > self._warned_at + _SECONDS_BETWEEN_WARNINGS:
             counts = {name.replace("_", " "): getattr(self.status, name) for name in _FAULTS}
+            counts["percent clipped"] = round(100 * self.status.clipped, 1)
             text = ", ".join(f"{name} so far: {count}" for name, count in counts.items() if count)
-            if text != self._warned_of:
+            if text and text != self._warned_of:
                 self._warned_at, self._warned_of = time.monotonic(), text
                 gr.logger(self.name()).warn(text)
 

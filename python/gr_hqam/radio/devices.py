@@ -108,9 +108,7 @@ def is_radio(endpoint: object) -> bool:
     )
 
 
-def open_radio(
-    name: str, tuning: Tuning, channels: int, transmit: bool, bursts: bool = True
-) -> Radio:
+def open_radio(name: str, tuning: Tuning, channels: int, transmit: bool) -> Radio:
     """Makes a stock block of gr-uhd or gr-soapy, for a program that wants its methods.
 
     `radio.blocks` has blocks that also resample, drain and report failures.
@@ -119,8 +117,7 @@ def open_radio(
         name: uhd:ARGS or soapy:ARGS.
         tuning: Its rate, frequency, gain in dB and antenna are used.
         channels: The number of antennas.
-        transmit: Whether it is a sink.
-        bursts: Whether a USRP's sink takes bursts that are tagged "packet_len", or one stream.
+        transmit: Whether it is a sink. A USRP's takes bursts that are tagged "packet_len".
     """
     frequency, others = required_frequency(tuning), tuning.radio_only()
     if (gain := others.pop("gain")) is not None:
@@ -129,10 +126,9 @@ def open_radio(
     kind, _, arguments = name.partition(":")
     rate = tuning.rate or DEFAULT_RATE
     try:
-        if kind == "uhd":
-            radio = _open_uhd(arguments, tuning, rate, channels, transmit, bursts)
-        else:
-            radio = _open_soapy(arguments, tuning, rate, channels, transmit)
+        radio = (_open_uhd if kind == "uhd" else _open_soapy)(
+            arguments, tuning, rate, channels, transmit
+        )
     except ImportError as error:
         raise ValueError(f"this GNU Radio has no gr-{kind} ({error})") from None
     except (RuntimeError, LookupError, ValueError) as error:
@@ -159,15 +155,13 @@ def open_radio(
     return radio
 
 
-def _open_uhd(
-    arguments: str, tuning: Tuning, rate: float, channels: int, transmit: bool, bursts: bool
-) -> Radio:
+def _open_uhd(arguments: str, tuning: Tuning, rate: float, channels: int, transmit: bool) -> Radio:
     quieten()
     from gnuradio import uhd
 
     streams = uhd.stream_args(cpu_format="fc32", channels=list(range(channels)))
     block = (
-        uhd.usrp_sink(arguments, streams, LENGTH_TAG if bursts else "")
+        uhd.usrp_sink(arguments, streams, LENGTH_TAG)
         if transmit
         else uhd.usrp_source(arguments, streams)
     )
