@@ -89,7 +89,7 @@ def status_text(receiver: Any, source: _RadioOrFile) -> str:
     if heard("frames"):
         signal_parts = [
             f"SNR {heard('snr_db'):.1f} dB",
-            f"offset {heard('frequency_offset_hz'):+.0f} Hz",
+            f"offset {round(heard('frequency_offset_hz')):+d} Hz",
         ]
     signal_parts += [f"level {radio('level_db'):.0f} dBFS", f"{radio('clipped'):.2%} clipped"]
     counts = [
