@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import special
 
 import gr_hqam as hq
 from support.oracles import complex_normal
@@ -90,3 +91,9 @@ class TestAntennas:
 def test_bad_arguments_name_the_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("doppler", [0.01, 1e-4])
+def test_the_chosen_depth_is_the_first_zero_of_clarkes_correlation(doppler):
+    [zero] = special.jn_zeros(0, 1) / (2 * np.pi * doppler)
+    assert hq.Link(angle=20, doppler=doppler).ssd.depth == pytest.approx(zero, abs=1)

@@ -7,10 +7,15 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
-from gr_hqam.multiplex.pictures import read_picture
+from gr_hqam.multiplex.pictures import mean_squared_error, psnr_db, read_picture
 
 GREY = np.add.outer(np.arange(0, 130, 10), np.arange(0, 105, 5)).astype(np.uint8)
 COLOUR = np.stack([GREY, 255 - GREY, GREY // 2], axis=2)
+
+
+def test_an_error_of_a_fifth_of_white_is_14_db():
+    black = np.zeros((4, 4), np.uint8)
+    assert psnr_db(mean_squared_error(black, black + 51)) == pytest.approx(13.98, abs=0.01)
 
 
 @pytest.mark.parametrize(

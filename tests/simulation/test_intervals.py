@@ -52,7 +52,7 @@ def test_the_average_over_sobol_points():
 
 def test_a_relay_block_with_given_gains():
     block = RelayBlock([0.5, 2, 1, 1.5, 1], alpha=2, relay_alpha=2)
-    runs = ber_relay_block(block, 10, range(200), Run(0, 6100))
+    runs = ber_relay_block(block, 10, range(100), Run(0, 32 * 3008))
     # With equal spacings the two slots add up to one, each with half of the energy.
     truth = oracles.qam16_ber(2, 5 * (0.5 + 1.5))[0], oracles.qam16_ber(2, 5 * (2 + 1))[1]
     assert_covers(layers_of(runs), dict(zip(LAYERS, truth, strict=True)))

@@ -47,6 +47,10 @@ def test_exact_equals_the_closed_form_down_to_1e_12(m, tx, rx, snrs, angle):
     assert_allclose(rates(Link(alpha=2, angle=angle, m=m, tx=tx, rx=rx), snrs), expected, rtol=2e-3)
 
 
+def test_without_fading_the_antennas_add_their_snrs():
+    assert_allclose(rates(Link(fading="none", rx=3), 10), oracles.qam16_ber(1, 30), rtol=1e-4)
+
+
 def test_without_fading_the_angle_does_not_matter():
     snrs = np.array([0, 15, 27.0])
     expected = oracles.qam16_ber(2, 10 ** (snrs / 10))
@@ -115,7 +119,11 @@ def test_nearest_is_tight_for_every_order_at_high_diversity(order):
 
 @pytest.mark.parametrize(
     "link",
-    [Link(fading="rician", k_factor=3, tx=2), Link(fading="cascaded", m=0.7, stages=3, rx=2)],
+    [
+        Link(fading="rician", k_factor=3, tx=2),
+        Link(fading="cascaded", m=0.7, stages=3, rx=2),
+        Link(fading="cascaded", tx=2),
+    ],
 )
 def test_transforms_match_the_channel(link):
     _, h = link.channel(0, 1).send(np.zeros((link.tx, 400_000)))
