@@ -6,6 +6,9 @@
 
 namespace hqam::sync {
 
+/// The share of the I and Q values that sit at their peak, which shows a receiver's overload.
+double clipped_share(InputStreams samples, size_t count);
+
 /// Takes out of one antenna's samples what is not the OFDM signal, before anything correlates.
 ///
 /// - A sample that is not finite, or above 1e12 in size, becomes 0.
@@ -45,6 +48,8 @@ private:
     void remove_dc(cf32* samples);
     const cf32* spectrum_of(const cf32* samples);
     void learn_spectrum(const cf32* spectrum);
+    bool is_new_tone(int64_t bin, float limit);
+    bool has_gone(const cf32* spectrum) const;
     void choose_notches();
     void filter(const cf32* window, std::vector<cf32>& cleaned);
     void blank(std::vector<cf32>& cleaned);
@@ -67,7 +72,8 @@ private:
     std::vector<float> levels_, scratch_, sorted_;
     double spectra_ = 0;
     double band_centre_ = 0, band_half_width_ = 0.5;
-    std::vector<int> notched_;
+    /// The bins that are cut out, and those of them that stand out by themselves.
+    std::vector<int> notched_, strong_;
     std::vector<uint8_t> is_notched_;
     /// What the last window found to remove from the hop that it shares with the next.
     std::vector<cf32> overlap_;

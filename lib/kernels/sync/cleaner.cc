@@ -1,5 +1,6 @@
 #include "hqam/sync/cleaner.h"
 
+#include <cstring>
 #include <numeric>
 
 #include "hqam/core/checks.h"
@@ -23,6 +24,10 @@ constexpr float neighbour_ratio = 20, known_neighbour_ratio = 2;
 constexpr size_t narrow_bins = 32, wide_bins = 128;
 // Keeps a source that has gone, or that a signal now covers, from being remembered for long.
 constexpr float highest_level = 1000;
+// Under a tone with no noise, rounding errors would pass for a wide neighbour.
+constexpr float lowest_share = 1e-5f;
+// The notches rest in a window in which their bins are not this much above the others.
+constexpr float present_ratio = 2;
 constexpr float impulse_ratio = 5;
 
 size_t checked_block(int64_t fft_size) {
@@ -32,6 +37,26 @@ size_t checked_block(int64_t fft_size) {
 }
 
 }  // namespace
+
+/// A signal that is not clipped reaches its peak once or twice, at any scale.
+double clipped_share(InputStreams samples, size_t count) {
+    // Sizes of floats are ordered as their bits are, and integer loops vectorise.
+    const auto size_at = [](const cf32* values, size_t n) {
+        int32_t bits;
+        std::memcpy(&bits, reinterpret_cast<const float*>(values) + n, sizeof bits);
+        return bits & 0x7FFFFFFF;
+    };
+    constexpr int32_t one_percent = (1 << 23) / 75;
+    int32_t largest = 0, at_peak = 0;
+    for (const cf32* antenna : samples) {
+        for (size_t n = 0; n < 2 * count; ++n) largest = std::max(largest, size_at(antenna, n));
+    }
+    for (const cf32* antenna : samples) {
+        for (size_t n = 0; n < 2 * count; ++n)
+            at_peak += size_at(antenna, n) > largest - one_percent;
+    }
+    return largest && at_peak > 8 ? at_peak / (2.0 * count * samples.size()) : 0;
+}
 
 Cleaner::Cleaner(int64_t fft_size, bool notches, size_t hops_per_spectrum)
     : block_(checked_block(fft_size)),
@@ -136,6 +161,8 @@ void Cleaner::learn_spectrum(const cf32* spectrum) {
     scratch_.assign(levels_.size(), 0);
     add_powers(spectrum, 1, scratch_.data(), scratch_.size());
     // Scaled alike, spectra count alike, so a fade or a burst does not make the mean rough.
+    const float floor = lowest_share * energy(spectrum, levels_.size()) / levels_.size();
+    for (float& power : scratch_) power += floor;
     sorted_.clear();
     const size_t stride = scratch_.size() / 128;
     for (size_t k = 0; k < scratch_.size(); k += stride) sorted_.push_back(scratch_[k]);
@@ -146,6 +173,23 @@ void Cleaner::learn_spectrum(const cf32* spectrum) {
     for (size_t k = 0; k < levels_.size(); ++k) {
         levels_[k] += share * (std::min(scratch_[k] * scale, highest_level) - levels_[k]);
     }
+}
+
+/// Pilots that never change are lines too, and an echo's peak can lift them over the limit.
+bool Cleaner::is_new_tone(int64_t bin, float limit) {
+    if (levels_[bin] <= limit || levels_[bin] > tone_ratio * limit) return levels_[bin] > limit;
+    sorted_.clear();
+    for (int64_t k = -16; k <= 16; ++k)
+        sorted_.push_back(levels_[wrapped(bin + k, levels_.size())]);
+    return levels_[bin] > tone_ratio * quantile(sorted_, 0.5);
+}
+
+bool Cleaner::has_gone(const cf32* spectrum) const {
+    if (strong_.size() < 2 * bins_per_carrier) return false;
+    float inside = 0;
+    for (const int k : strong_) inside += std::norm(spectrum[k]);
+    const float outside = energy(spectrum, levels_.size()) - inside;
+    return inside * (levels_.size() - strong_.size()) < present_ratio * outside * strong_.size();
 }
 
 void Cleaner::choose_notches() {
@@ -161,13 +205,15 @@ void Cleaner::choose_notches() {
     const float median = quantile(sorted_, 0.5);
 
     const std::vector<int> before = std::exchange(notched_, {});
+    strong_.clear();
     for (int64_t part = 0; part < parts; ++part) {
         // The highest of three, or the signal's own edge would stand out from the empty band.
         const float around = std::max(
             {scratch_[wrapped(part - 1, parts)], scratch_[part], scratch_[(part + 1) % parts]});
         const float limit = tone_ratio * std::min(around, neighbour_ratio * median);
         for (size_t k = part * wide_bins; k < (part + 1) * wide_bins; ++k) {
-            is_notched_[k] = levels_[k] > (is_notched_[k] ? limit / 2 : limit);
+            is_notched_[k] = is_notched_[k] ? levels_[k] > limit / 2 : is_new_tone(k, limit);
+            if (is_notched_[k]) strong_.push_back(k);
         }
     }
     for (int64_t first = 0; first < bins; first += narrow_bins) {
@@ -193,11 +239,11 @@ void Cleaner::filter(const cf32* window, std::vector<cf32>& cleaned) {
     const size_t held = held_.size();
     held_.insert(held_.end(), window, window + hop_);
     cf32* samples = &held_[held];
-    if (std::exchange(has_overlap_, !notched_.empty())) {
+    const cf32* spectrum = notched_.empty() ? nullptr : spectrum_of(window);
+    if (std::exchange(has_overlap_, spectrum && !has_gone(spectrum))) {
         for (size_t n = 0; n < hop_; ++n) samples[n] -= overlap_[n];
     }
     if (has_overlap_) {
-        const cf32* spectrum = spectrum_of(window);
         for (const int k : notched_) inverse_.input()[k] = spectrum[k];
         const cf32* unwanted = inverse_.run();
         for (size_t n = 0; n < hop_; ++n) samples[n] -= unwanted[n];

@@ -12,6 +12,8 @@ namespace {
 // A fit that leaves more than this times the known noise is tried again with a common factor.
 constexpr double poor_fit = 1.7;
 constexpr double blocks_remembered = 8;
+// A clock is about 70 parts per million off, and that changes by one from block to block.
+constexpr double first_clock_variance = 5e-9, clock_wander = 1e-12;
 
 const Grid& checked(const Grid& grid) {
     grid.check();
@@ -57,6 +59,7 @@ struct ChannelEstimator::State {
     Fit plain, with_common;
     NoiseMap noise;
     double doppler_squared = 0, blocks = 0;
+    double clock = 0, clock_variance = first_clock_variance;
 
     std::vector<float> scales, weights;
     /// Of a cell: (rx, symbols), after scaling.
@@ -83,14 +86,14 @@ void ChannelEstimator::State::gather(Span<const cf32> cells) {
 }
 
 const Fit* ChannelEstimator::State::best_fit(const Hints& hints) {
-    const Fit::Prior prior{hints.delay, doppler_squared};
+    const Fit::Prior prior{hints.delay, doppler_squared, clock, clock_variance + clock_wander};
     const Fit* best = plain.run(pilots, prior) ? &plain : nullptr;
     if (!best) return nullptr;
     double known_noise = 0;
     for (size_t antenna = 0; antenna < hints.noise.size(); ++antenna) {
         known_noise += hints.noise[antenna] * std::pow(scales[antenna] / grid.pilot_amplitude, 2);
     }
-    if (plain.score() > poor_fit * known_noise / pilots.rx()) {
+    if (plain.noise() > poor_fit * known_noise / pilots.rx()) {
         const size_t symbols = pilots.symbols();
         const float mean = std::accumulate(powers.begin(), powers.end(), 0.f) / symbols;
         amplitudes.assign(symbols, 1e-3f);
@@ -98,10 +101,11 @@ const Fit* ChannelEstimator::State::best_fit(const Hints& hints) {
             amplitudes[row % symbols] += powers[row] / mean;
         for (float& amplitude : amplitudes) amplitude = std::sqrt(amplitude);
         if (with_common.run_with_common(pilots, prior, amplitudes) &&
-            with_common.score() < plain.score()) {
+            with_common.score() < plain.score() && with_common.noise() < plain.noise()) {
             best = &with_common;
         }
     }
+    clock = plain.twist().per_both, clock_variance = plain.clock_variance();
     blocks = std::min(blocks + 1, blocks_remembered);
     doppler_squared += (plain.doppler_squared() - doppler_squared) / blocks;
     return best;

@@ -10,6 +10,9 @@ constexpr int time_taps = 12, frequency_taps = 24;
 constexpr double doppler_tail = 1e-3;
 // The first look at the echoes comes before the SNR is known.
 constexpr double assumed_snr = 100;
+// Of a block's measure of the clock, for each part of coherence that is missing, as in urban
+// fading.
+constexpr double slope_variance = 2e-8;
 // Of the strongest. Below it lie the taper's side lobes, which would widen the filters for nothing.
 constexpr double weakest_echo = 1e-4;
 
@@ -45,14 +48,28 @@ bool Fit::run_with_common(const Pilots& pilots, const Prior& prior, Span<const f
         common_[t] *= amplitudes[t];
         pilots_.scale_symbol(t, 1.f / common_[t]);
     }
-    if (!smooth({prior.delay, 0})) return false;
+    if (!smooth({prior.delay, 0, prior.clock, prior.clock_variance})) return false;
     refine_common();
     measure_residuals(1.0 * pilots.period() / (pilots.paths() * pilots.comb(0).count));
     return true;
 }
 
+/// Fading turns the pilots too. Taken for drift, that would only widen the Doppler spectrum.
+void Fit::choose_twist(const Prior& prior) {
+    const Drift drift = measure_drift(pilots_);
+    const double variance = slope_variance * (1.0001 - drift.coherence);
+    const double change = drift.slope - prior.clock;
+    const bool is_another_clock = change * change > 16 * (variance + prior.clock_variance);
+    const double share =
+        is_another_clock ? 1 : prior.clock_variance / (prior.clock_variance + variance);
+    const double clock = prior.clock + share * change;
+    clock_variance_ = share * variance;
+    const double trust = std::clamp(5 * (drift.coherence - 0.55), 0.0, 1.0);
+    twist_ = {trust * (drift.turns - clock * drift.bin), 0, clock};
+}
+
 bool Fit::smooth(const Prior& prior) {
-    twist_ = measure_drift(pilots_);
+    choose_twist(prior);
     untwist(pilots_, twist_);
     doppler_squared_ = measure_doppler_squared(pilots_);
     // One block shows the Doppler only roughly, and a filter that is too wide costs little.
@@ -186,16 +203,18 @@ void Fit::refine_common() {
 void Fit::measure_residuals(double fitted_share) {
     const size_t size = pilots_.row_size();
     noise_samples_.resize(fitted_.size());
-    score_ = 0;
+    score_ = noise_ = 0;
     for (size_t t = 0; t < common_.size(); ++t) {
         const float scale = std::norm(common_[t]), rest = 1 - fitted_share;
-        float sum = 0;
+        float sum = 0, noise = 0;
         for (size_t n = t * size; n < (t + 1) * size; ++n) {
             const float stretching = 1 / std::max((1 - own_weights_[n]) * rest, 0.05f);
             noise_samples_[n] = scale * std::norm(pilots_.at(0)[n] - fitted_[n]) * stretching;
             sum += noise_samples_[n] * stretching;
+            noise += noise_samples_[n];
         }
         score_ += sum / fitted_.size();
+        noise_ += noise / fitted_.size();
     }
 }
 

@@ -17,6 +17,8 @@ public:
         double delay;
         /// The filters allow for at least this, in the unit of `measure_doppler_squared`.
         double doppler_squared;
+        /// The clock's error as a Twist's `per_both`, and the variance of that.
+        double clock = 0, clock_variance = 0;
     };
 
     /// The common factor is 1. Returns false if no pilot stands out from the noise.
@@ -27,6 +29,8 @@ public:
 
     /// The mean square error with which the other pilots predict a pilot. Lower is better.
     double score() const { return score_; }
+    /// The mean of the noise samples.
+    double noise() const { return noise_; }
 
     const Pilots& pilots() const { return pilots_; }
     const Twist& twist() const { return twist_; }
@@ -45,7 +49,11 @@ public:
     /// The error of those gains, over the noise of a pilot.
     float carrier_error(size_t path, size_t carrier) const;
 
+    /// What is known of the clock after this block.
+    double clock_variance() const { return clock_variance_; }
+
 private:
+    void choose_twist(const Prior& prior);
     bool smooth(const Prior& prior);
     void choose_time_filters(double cutoff, double snr);
     void interpolate_symbol(size_t t, cf32* combs, size_t stride);
@@ -71,6 +79,7 @@ private:
     std::vector<float> own_weights_, noise_samples_;
     std::vector<cf32> row_;
     std::vector<float> profile_, sorted_;
+    double noise_ = 0, clock_variance_ = 0;
 };
 
 }  // namespace hqam::sync

@@ -82,6 +82,10 @@ float NoiseMap::measure_levels(const Fit& fit, size_t antenna, Span<const float>
         if (around > usual * chance_limit(samples * (last - first))) levels_[t] = around;
         if (means_[t] > usual * chance_limit(samples)) levels_[t] = std::max(levels_[t], means_[t]);
     }
+    // The gains are extrapolated at both ends, and only the outermost pilots show how badly.
+    for (const auto& [end, next] : {std::pair<size_t, size_t>(0, 1), {symbols - 1, symbols - 2}}) {
+        if (symbols > 2 && is_live(end)) levels_[next] = std::max(levels_[next], levels_[end]);
+    }
     return usual;
 }
 

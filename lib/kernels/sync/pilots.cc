@@ -91,7 +91,7 @@ void untwist(Pilots& pilots, const Twist& twist) {
     }
 }
 
-Twist measure_drift(const Pilots& pilots) {
+Drift measure_drift(const Pilots& pilots) {
     const size_t period = pilots.period(), width = pilots.width();
     if (pilots.symbols() <= period) return {};
     std::vector<cf32> columns(width);
@@ -118,8 +118,12 @@ Twist measure_drift(const Pilots& pilots) {
     const double slope = std::clamp(
         (products - bins * turns / weights) / (squares - bins * bins / weights + weights), -limit,
         limit);
-    const double common = std::arg(sum) / two_pi - slope * bins / weights;
-    return {common / period, 0, slope / period};
+    const double common = std::arg(sum) / two_pi;
+    const size_t count = (pilots.symbols() - period) * pilots.row_size();
+    const double power =
+        std::sqrt(1.0 * energy(pilots.at(0), count) * energy(pilots.at(period), count));
+    return {common / period, bins / weights, slope / period,
+            std::min(weights / (power + 1e-30), 1.0)};
 }
 
 double measure_doppler_squared(const Pilots& pilots) {

@@ -62,8 +62,15 @@ struct Twist {
 
 void untwist(Pilots& pilots, const Twist& twist);
 
+/// By how much the pilots turn from symbol to symbol: `turns` at `bin`, and `slope` more per bin.
+struct Drift {
+    double turns = 0, bin = 0, slope = 0;
+    /// Of a pilot with the next on its carrier. Noise and fast fading lower it, and spoil the rest.
+    double coherence = 0;
+};
+
 /// The drift of the carrier and of the clock, from pilots that are one period apart.
-Twist measure_drift(const Pilots& pilots);
+Drift measure_drift(const Pilots& pilots);
 
 /// The square of the largest Doppler shift in radians per period, from pilots without drift.
 double measure_doppler_squared(const Pilots& pilots);

@@ -9,28 +9,10 @@ namespace {
 
 // How many carriers to each side a notch is taken to reach.
 constexpr int notch_reach = 8;
+// In cycles per sample.
+constexpr double fast_doppler = 1.1e-4;
 // Leakage is cancelled once it makes up this share of the noise.
 constexpr double least_leakage = 0.06;
-
-/// A signal that is not clipped reaches its peak once or twice, at any scale.
-double clipped_share(InputStreams samples, size_t count) {
-    // Sizes of floats are ordered as their bits are, and integer loops vectorise.
-    const auto size_at = [](const cf32* values, size_t n) {
-        int32_t bits;
-        std::memcpy(&bits, reinterpret_cast<const float*>(values) + n, sizeof bits);
-        return bits & 0x7FFFFFFF;
-    };
-    constexpr int32_t one_percent = (1 << 23) / 75;
-    int32_t largest = 0, at_peak = 0;
-    for (const cf32* antenna : samples) {
-        for (size_t n = 0; n < 2 * count; ++n) largest = std::max(largest, size_at(antenna, n));
-    }
-    for (const cf32* antenna : samples) {
-        for (size_t n = 0; n < 2 * count; ++n)
-            at_peak += size_at(antenna, n) > largest - one_percent;
-    }
-    return largest && at_peak > 8 ? at_peak / (2.0 * count * samples.size()) : 0;
-}
 
 }  // namespace
 
@@ -43,7 +25,8 @@ void BodyReader::read(History& history, const Lead& lead, int64_t until, Receive
     const int whole = std::clamp<int64_t>((until + prefix / 2 - body) / symbol, 0, format.symbols);
 
     Tuning tuning = lead.tuning;
-    tuning.offset = sync::prefix_offset(history.at(body), fft_size, prefix, whole, tuning.offset);
+    tuning.offset =
+        steadied(sync::prefix_offset(history.at(body), fft_size, prefix, whole, tuning.offset));
     symbols_.tune(tuning.offset, tuning.mirrored);
     for (size_t antenna = 0; antenna < rx_; ++antenna) {
         cf32* cells = &cells_[antenna * format.symbols * carriers];
@@ -58,16 +41,27 @@ void BodyReader::read(History& history, const Lead& lead, int64_t until, Receive
     measure_damage(history, tuning);
     const sync::Measurement found = estimate(number);
 
+    if (found.heard) doppler_squared_ += 0.2 * (found.doppler_squared - doppler_squared_);
+
     frame.format = format;
     frame.number = number;
     frame.start = found.heard ? start + found.delay - prefix / 2.0 : lead.start;
     frame.mirrored = tuning.mirrored;
     frame.offset = tuning.offset + (tuning.mirrored ? -found.offset : found.offset);
     frame.snr = found.snr * used_carriers / fft_size;
-    frame.clipped = clipped_share(history.at(body), whole * symbol / 4);
+    frame.clipped = sync::clipped_share(history.at(body), whole * symbol / 4);
     frame.measurement = found;
     pick_data(y_, frame.y);
     pick_data(h_, frame.h);
+}
+
+/// In fast fading one frame's offset is as much the Doppler's as the carrier's, and tuning to it
+/// would push the other side of the Doppler spectrum out of the pilots' reach.
+double BodyReader::steadied(double offset) {
+    const double change = offset - offset_;
+    const bool is_doppler =
+        doppler_squared_ > fast_doppler * fast_doppler && change * change < doppler_squared_;
+    return offset_ += is_doppler ? 0.15 * change : change;
 }
 
 void BodyReader::prepare(const FrameFormat& format) {

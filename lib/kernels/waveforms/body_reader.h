@@ -14,7 +14,11 @@ public:
     /// Symbols that reach past sample `until` are erased.
     void read(History& history, const Lead& lead, int64_t until, ReceivedFrame& frame);
 
+    /// The power in the last frame's empty cells, at the first antenna and at the input's scale.
+    float noise() const { return noise_.empty() ? 0 : noise_[0]; }
+
 private:
+    double steadied(double offset);
     void prepare(const FrameFormat& format);
     void measure_noise(int symbols);
     void measure_damage(History& history, const Tuning& tuning);
@@ -25,6 +29,7 @@ private:
 
     size_t rx_;
     FrameFormat format_;
+    double offset_ = 0, doppler_squared_ = 0;
     sync::SymbolReader symbols_;
     std::unique_ptr<sync::ChannelEstimator> estimator_;
     LeakageCanceller leakage_;

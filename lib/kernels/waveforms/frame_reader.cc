@@ -16,7 +16,8 @@ constexpr double least_correlation = 0.33;
 // A frame that is found shows where those before it were. They are tried this far back.
 constexpr int64_t look_back = 3 * 18'500;
 constexpr int most_misses = 64;
-constexpr double least_snr = 0.05, clear_snr = 4;
+constexpr double least_snr = 0.1, clear_snr = 4, least_noise_share = 0.01;
+constexpr size_t plausibility_step = 13;
 constexpr size_t most_preambles = 1 << 16;
 constexpr double most_clock_error = 3e-4;
 // Less than a symbol: where two antennas' gains are equal, the training repeats itself too.
@@ -37,15 +38,18 @@ Lead moved(Lead lead, int steps, double clock_error) {
 }
 
 /// Interference can pass for the pilots of an expected frame. Its echoes then seem to be
-/// everywhere, or it is heard in only a few of the symbols.
+/// everywhere, or it is heard in only a few of the symbols or carriers.
 bool is_plausible(const ReceivedFrame& frame, double usual_span) {
     const sync::Measurement& found = frame.measurement;
     if (!found.heard || (found.snr < clear_snr && found.delay_span > usual_span + 8)) return false;
-    std::vector<float> gains(frame.format.symbols);
-    for (size_t row = 0; row < frame.h.size() / data_carriers; ++row) {
-        gains[row % gains.size()] += sync::energy(&frame.h[row * data_carriers], data_carriers);
+    const size_t items = frame.format.items();
+    std::vector<float> gains(items / plausibility_step);
+    for (size_t path = 0; path < frame.h.size(); path += items) {
+        for (size_t k = 0; k < gains.size(); ++k) {
+            gains[k] += std::norm(frame.h[path + k * plausibility_step]);
+        }
     }
-    return sync::quantile(gains, 0.5) > least_snr * data_carriers;
+    return sync::quantile(gains, 0.5) > least_snr;
 }
 
 }  // namespace
@@ -77,7 +81,7 @@ struct FrameReader::State {
     /// The frame that should follow the last one that was read.
     std::optional<Lead> expected;
     int misses = 0;
-    double clock_error = 0, delay_span = 0;
+    double clock_error = 0, delay_span = 0, noise = 0;
     /// Where the last frame that was given out ends, and where the last one that was found starts.
     double given_until = -lead_prefix, last_found = -INFINITY;
 
@@ -164,8 +168,11 @@ bool FrameReader::State::read(const Pending& pending) {
 
     Lead seen = lead;
     const sync::Measurement& found = frame.measurement;
-    const bool is_there = pending.announced || is_plausible(frame, delay_span);
+    // Where the noise has gone too, another source has taken over, whose traces can fit any pilots.
+    const bool has_noise = bodies.noise() >= least_noise_share * noise;
+    const bool is_there = pending.announced || (has_noise && is_plausible(frame, delay_span));
     if (is_there && found.heard) {
+        noise = bodies.noise();
         delay_span = found.delay_span;
         seen.tuning.offset = frame.offset;
         seen.start += 0.5 * (frame.start - lead.start);
