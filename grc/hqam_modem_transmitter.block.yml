@@ -45,6 +45,19 @@ parameters:
     dtype: int
     default: '56'
     hide: part
+-   id: prefix
+    label: Cyclic Prefix
+    dtype: int
+    default: '32'
+    options: ['32', '48', '64', '80']
+    hide: part
+-   id: waveform
+    label: Waveform
+    dtype: int
+    default: '2'
+    options: ['2', '1']
+    option_labels: ['2', 1 (for gr-hqam 0.1)]
+    hide: part
 -   id: level
     label: RMS Level
     dtype: real
@@ -85,7 +98,7 @@ templates:
         gr_hqam.modem.modem_transmitter(
             gr_hqam.modem.Mode(
                 ${order}, ${alpha}, ${angle}, ${base_bits},
-                '${base_code}', '${refinement_code}', ${tx}, ${symbols}),
+                '${base_code}', '${refinement_code}', ${tx}, ${symbols}, ${prefix}, ${waveform}),
             ${level}, ${sample_rate},
         % if usrp():
             lambda: getattr(self, ${usrp}).get_time_now().get_real_secs(),

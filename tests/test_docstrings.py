@@ -14,6 +14,7 @@ import gr_hqam as hq
 CHECKED = (
     "blocks.adapters",
     "blocks.air",
+    "blocks.modem",
     "blocks.multiplex",
     "blocks.ofdm",
     "blocks.ready_made",
@@ -31,6 +32,7 @@ CHECKED = (
     "diversity",
     "link",
     "mapping",
+    "modem",
     "multiplex",
     "ofdm",
     "radio.recordings",
@@ -40,6 +42,7 @@ CHECKED = (
     "theory",
     "sync",
     "waveforms.dvbt",
+    "waveforms.modem",
     "waveforms.patterns",
     "waveforms.stream",
 )
@@ -61,7 +64,7 @@ INNER = [
         "core": "arguments columns files idle_settings installation notices runtime "
         "tables text_files",
         "multiplex": "bit_order geometry picture_depth pictures progressive",
-        "radio": "blocks endpoints recorder sinks",
+        "radio": "blocks endpoints recorder sinks sources",
         "radio.recordings": "headed_files names sample_types sigmf_files sound_files",
     }.items()
     for module in modules.split()

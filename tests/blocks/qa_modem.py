@@ -8,6 +8,8 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr, gr_unittest, hqam
 
+from gr_hqam import modem
+
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from support.flowgraphs import wait_until
 
@@ -41,7 +43,8 @@ class qa_modem(gr_unittest.TestCase):
         for layer, queue in messages.items():
             pdus = [stores[layer].get_message(index) for index in range(len(queue))]
             self.assertEqual([bytes(pmt.u8vector_elements(pmt.cdr(pdu))) for pdu in pdus], queue)
-        self.assertEqual(receiver.statistic("base_good"), 5)  # The longest takes three packets.
+        self.assertEqual(receiver.statistic("base_lost"), 0)
+        self.assertIn(receiver.statistic("base_good"), (4, 5))  # The first two may share one.
 
         statistics = pmt.to_python(stores["statistics"].get_message(0))
         offset_hz = radians_per_sample / (2 * np.pi) * sample_rate
@@ -50,6 +53,18 @@ class qa_modem(gr_unittest.TestCase):
         symbols = np.array(pmt.c32vector_elements(pmt.cdr(stores["symbols"].get_message(0))))
         distances = abs(symbols[:, None] - hqam.Mode().frame.constellation.points).min(axis=1)
         self.assertLess(np.median(distances), 0.02)
+
+    def test_the_last_frame_of_a_stream_that_is_not_padded_arrives(self):
+        for waveform, extra in ((2, 0), (2, 1), (2, 3), (1, 0), (1, 2)):
+            outbox = modem.Outbox([b"one", b"two"])
+            [samples] = modem.Modulator(hqam.Mode(waveform=waveform), {"base": outbox}).next_frames(
+                2
+            )
+            tb, receiver, store = gr.top_block(), hqam.modem_receiver(), blocks.message_debug()
+            tb.connect(blocks.vector_source_c(np.pad(samples, (0, extra))), receiver)
+            tb.msg_connect(receiver, "base", store, "store")
+            tb.run()
+            self.assertEqual((store.num_messages(), receiver.statistic("frames")), (2, 2))
 
 
 def make_pdu(message):

@@ -58,7 +58,6 @@ def test_a_wav_from_a_recorder_that_crashed(hqam, sent):
         ("y.cf32", "<i2", np.asarray, "--format ci16_le"),
         ("y.cs16", ">i2", np.asarray, "--format ci16_be"),
         ("y.cu8", "<f4", np.asarray, "--format cf32_le"),
-        ("y.cf32", "<f4", np.conj, "--swap-iq"),
         ("y.cf32", "<f4", lambda x: signal.resample_poly(x, 12, 5), "--rate 1M --file-rate 2.4M"),
         (
             "y.cs8",
@@ -78,6 +77,15 @@ def test_the_cause_of_finding_nothing_is_named_and_its_cure_works(
     receive(hqam, f"{name} {cure}")
 
 
+def test_swapped_i_and_q_are_undone_in_waveform_2_and_named_in_waveform_1(hqam, sent):
+    store(sent.conj(), "y.cf32")
+    assert "I and Q are swapped" in hqam.text("rx --from y.cf32")
+    hqam.text("tx --base a --to x.cf32 --waveform 1")
+    store(np.fromfile("x.cf32", "F").conj(), "y.cf32")
+    assert hqam.run("rx --from y.cf32")[1].endswith(": try --swap-iq.\n")
+    receive(hqam, "y.cf32 --swap-iq")
+
+
 def test_two_channels_and_twice_the_rate_are_both_named(hqam, sent):
     store(np.column_stack([sent, 1j * sent]), "y.cf32")
     assert "--file-rate 2M, or --channels 2" in hqam.run("rx --from y.cf32")[1]
@@ -90,6 +98,8 @@ def test_a_signal_off_the_centre_is_found(hqam, sent):
     describe("y", "cf32_le", sample_rate=4e6)
     settings = json.loads(hqam.run("rx --from y --json")[1])["diagnosis"]["settings"]
     assert settings == {"rate": 1e6, "frequency_offset": pytest.approx(1e6, rel=0.02)}
+    assert "try --rate 1M, and add --freq " in hqam.run("rx --from y")[1]
+    receive(hqam, "y --rate 1M --freq 1M")
 
 
 def test_no_cause_is_invented_for_noise_or_silence(hqam, rng):

@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import gr_hqam as hq
@@ -29,3 +30,21 @@ def test_waveform_1(hqam):
     """One frame of 16-QAM with SSD: a turbo-coded base, and a punctured refinement."""
     hqam.text("rx --base a --refinement b --from", HERE / "waveform-1.sigmf-meta")
     assert (Path("a").read_bytes(), Path("b").read_bytes()) == (b"base layer", b"refinement layer")
+
+
+@pytest.mark.parametrize("lost_frames", [0, 2])
+def test_waveform_2(hqam, lost_frames):
+    """Short frames with SSD, a prefix of 48 and repair packets, which replace the first frames."""
+    values = np.fromfile(HERE / "waveform-2.sigmf-data", np.int8)
+    values[: 2 * lost_frames * 4240] = 0
+    values.tofile("x.cs8")
+    source = "x.cs8" if lost_frames else HERE / "waveform-2.sigmf-meta"
+    heard = hqam.json("rx --base a --refinement b --from", source)
+    assert (Path("a").read_bytes(), Path("b").read_bytes()) == (bytes(range(256)), b"refinement")
+    assert heard["layers"]["base"]["repaired"] == lost_frames
+
+
+def test_stream_frames_1(hqam):
+    """One frame of the test pattern of seed 5."""
+    layers = hqam.json("pattern measure --seed 5 --from", HERE / "stream-1.sigmf-meta")["layers"]
+    assert [(layer["errors"], layer["bits"]) for layer in layers.values()] == [(0, 23040)] * 2

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -7,7 +9,15 @@ from gr_hqam.modem import Demodulator, Mode
 from support.air import delivered, impaired, transmission, with_noise
 from support.oracles import complex_normal
 
-SHORT = Mode(symbols=8)
+
+@pytest.fixture(params=[1, 2], ids="waveform {}".format)
+def usual(request):
+    return Mode(waveform=request.param)
+
+
+@pytest.fixture
+def short(usual):
+    return replace(usual, symbols=8)
 
 
 def hear(samples, **settings):
@@ -15,9 +25,9 @@ def hear(samples, **settings):
 
 
 @pytest.mark.parametrize("seed", range(16))
-def test_everything_at_once(seed):
+def test_everything_at_once(usual, seed):
     rng = np.random.default_rng(seed)
-    [x], packets = transmission(rng, Mode(), 4)
+    [x], packets = transmission(rng, usual, 4)
     offset, ppm = (0.05, -0.05, 7 / 256, rng.uniform(-0.05, 0.05))[seed % 4], rng.choice([-50, 50])
     echoes = zip(
         [0, *rng.choice(range(1, 32), 3, replace=False), 32], complex_normal(rng, 5), strict=True
@@ -45,7 +55,8 @@ def test_everything_at_once(seed):
     ],
     ids=lambda value: getattr(value, "order", value),
 )
-def test_the_header_tells_the_receiver_everything(rng, mode, rx):
+def test_the_header_tells_the_receiver_everything(rng, usual, mode, rx):
+    mode = replace(mode, waveform=usual.waveform)
     x, packets = transmission(rng, mode, 3)
     paths = complex_normal(rng, rx, mode.tx, 4)
     y = np.array([sum(map(np.convolve, x, antenna)) for antenna in paths])
@@ -55,13 +66,13 @@ def test_the_header_tells_the_receiver_everything(rng, mode, rx):
 
 
 @pytest.mark.parametrize("gains", [(1, -1), (0, 1), (1, 0)])
-def test_either_antenna_is_enough(rng, gains):
-    x, packets = transmission(rng, Mode(tx=2, symbols=8), 3)
+def test_either_antenna_is_enough(rng, short, gains):
+    x, packets = transmission(rng, replace(short, tx=2), 3)
     assert delivered(hear(with_noise(rng, np.dot(gains, x), 25))) == packets
 
 
-def test_ten_thousand_frames_back_to_back(rng):
-    mode, count = Mode(symbols=2), 10_000
+def test_ten_thousand_frames_back_to_back(usual):
+    mode, count = replace(usual, symbols=2), 10_000
     messages = [index.to_bytes(4, "big") for index in range(count)]
     modulator = modem.Modulator(
         mode, {"base": modem.Outbox(messages), "refinement": modem.Outbox(messages)}
@@ -72,22 +83,22 @@ def test_ten_thousand_frames_back_to_back(rng):
     assert delivered(frames) == {"base": messages, "refinement": messages}
 
 
-def test_a_far_receiver_still_gets_the_base(rng):
-    [x], packets = transmission(rng, Mode(), 100)
+def test_a_far_receiver_still_gets_the_base(rng, usual):
+    [x], packets = transmission(rng, usual, 100)
     frames = hear(with_noise(rng, x, 9))
     assert delivered(frames) == {"base": packets["base"], "refinement": [None] * 100}
     assert np.mean([frame.snr_db for frame in frames]) == pytest.approx(9, abs=0.2)
 
 
-def test_iterations_rescue_packets(rng):
-    y = with_noise(rng, transmission(rng, Mode(), 64)[0], 4.3)
+def test_iterations_rescue_packets_of_waveform_1(rng):
+    y = with_noise(rng, transmission(rng, Mode(waveform=1), 64)[0], 4.3)
     lost = [delivered(hear(y, layers=["base"], iterations=n))["base"].count(None) for n in (0, 3)]
     assert lost[1] < lost[0] - 4
 
 
 @pytest.mark.parametrize("piece", [61, 1000, 7919])
-def test_how_the_stream_is_cut_does_not_matter(rng, piece):
-    [x], packets = transmission(rng, SHORT, 6)
+def test_how_the_stream_is_cut_does_not_matter(rng, short, piece):
+    [x], packets = transmission(rng, short, 6)
     y, demodulator = impaired(rng, x, 25, 0.03, start=777), Demodulator()
     frames = [
         frame
@@ -111,29 +122,31 @@ def test_how_the_stream_is_cut_does_not_matter(rng, piece):
     ],
     ids=["noise", "silence", "nan", "dc", "tone", "repeats", "random bytes", "three samples"],
 )
-def test_junk_gives_no_frame_and_does_not_hide_the_next(rng, make):
+def test_junk_gives_no_frame_and_does_not_hide_the_next(rng, short, make):
     junk = make(rng, 50_000).astype(np.complex64)
     assert hear(junk) == []
-    [x], packets = transmission(rng, SHORT, 3)
+    [x], packets = transmission(rng, short, 3)
     assert delivered(hear(np.concatenate([junk, np.zeros(600, "F"), x]))) == packets
 
 
 @pytest.mark.parametrize("damage", ["gap", "nan", "spike", "cut"])
-def test_damage_costs_only_the_frame_that_it_hits(rng, damage):
-    [x], packets = transmission(rng, SHORT, 5)
-    hit = slice(int(2.6 * SHORT.frame_samples), int(2.95 * SHORT.frame_samples))
+def test_damage_costs_only_the_frame_that_it_hits(rng, short, damage):
+    [x], packets = transmission(rng, short, 5)
+    hit = slice(int(2.6 * short.frame_samples), int(2.95 * short.frame_samples))
     if damage in ("nan", "spike"):
         x[hit] = np.nan if damage == "nan" else 1e9 * complex_normal(rng, hit.stop - hit.start)
     x = {"gap": np.delete(x, hit), "cut": x[: hit.start]}.get(damage, x)
-    expected = [*packets["base"][:2], None, *packets["base"][3:]]
-    assert delivered(hear(x))["base"] == expected[: 3 if damage == "cut" else 5]
+    expected = [*packets["base"][:2], None, *packets["base"][3:]][: 3 if damage == "cut" else 5]
+    # Waveform 2 spreads its header and its packets, so it can lose or keep the frame as a whole.
+    also = [packets["base"], expected[:2] + expected[3:]] if short.waveform == 2 else []
+    assert delivered(hear(x))["base"] in (expected, *also)
 
 
-def test_peaks_stay_below_one_and_clipping_is_reported(rng):
-    [x], _ = transmission(rng, Mode(), 4)
+def test_peaks_stay_below_one_and_clipping_is_reported(rng, usual):
+    [x], _ = transmission(rng, usual, 4)
     assert abs(x).max() < 1
     assert np.mean(abs(x) ** 2) == pytest.approx(0.04, rel=0.02)
-    loud = modem.Modulator(Mode(), {"base": modem.Outbox([b"a"])}, level=0.5).next_frames(1)
+    loud = modem.Modulator(usual, {"base": modem.Outbox([b"a"])}, level=0.5).next_frames(1)
     assert 0.97 < abs(loud).max() < 1
     clipped = x.view("f").clip(-0.3, 0.3)
     assert [frame.clipped for frame in hear(1000 * x)] == [0] * 4

@@ -7,6 +7,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include "end_of_stream.h"
 #include "gnuradio/hqam/antennas.h"
 #include "gnuradio/hqam/channel.h"
 #include "gnuradio/hqam/coding.h"
@@ -50,6 +51,14 @@ std::vector<std::pair<gr::block_sptr, int>> sources_of(const gr::block_sptr& blo
     return sources;
 }
 
+// Whether some input of a running block will never hold more than `items_left` items.
+bool input_has_ended(const gr::block& block, size_t items_left) {
+    for (int input = 0; input < block.detail()->ninputs(); ++input) {
+        if (has_ended(block, input, items_left)) return true;
+    }
+    return false;
+}
+
 // Joins a hierarchical block's own message port to the namesake on a block inside it. With
 // msg_connect(self, ...) it would own itself, and never be freed, nor its blocks' buffers.
 void join_message_port(gr::hier_block2& outer, const std::string& port,
@@ -71,6 +80,7 @@ PYBIND11_MODULE(_blocks, module) {
 
     module.def("join_message_port", &join_message_port);
     module.def("sources_of", &sources_of);
+    module.def("input_has_ended", &input_has_ended);
     module.def("count_owners",
                [](gr::basic_block& block) { return block.weak_from_this().use_count(); });
 

@@ -12,10 +12,10 @@ using namespace waveforms;
 
 /// Feeds a reader or a deframer from sample `first` on until `is_ready`, and returns where it got.
 template <class Taker, class IsReady>
-size_t feed_from(Taker& taker, const Array<cf32>& samples, size_t first, IsReady is_ready) {
+size_t feed_from(Taker& taker, const Array<cf32>& samples, size_t first, size_t count,
+                 IsReady is_ready) {
     auto rest = in_streams(samples);
-    const size_t count = length(samples);
-    require(first <= count, "first must be within the samples");
+    require(first <= count && count <= length(samples), "first must be within the samples");
     const py::gil_scoped_release release;
     for (size_t taken = first; !is_ready() && first < count; first += taken) {
         for (const cf32*& antenna : rest) antenna += taken;
@@ -90,27 +90,34 @@ void bind_frames(py::module_& module) {
             return std::make_unique<FrameReader>(rx, static_cast<Content>(content));
         }))
         .def("read_from",
-             [](FrameReader& reader, const Array<cf32>& samples, size_t first) {
+             [](FrameReader& reader, const Array<cf32>& samples, size_t first, size_t end) {
                  const ReceivedFrame* frame = nullptr;
                  const size_t reached =
-                     feed_from(reader, samples, first, [&] { return frame = reader.next(); });
+                     feed_from(reader, samples, first, end, [&] { return frame = reader.next(); });
                  return py::make_tuple(reached, frame ? py::object(combined(*frame)) : py::none());
              })
         .def("finish", &FrameReader::finish)
         .def("take_preambles",
              [](FrameReader& reader) { return std::exchange(reader.bystanders().preambles, {}); })
-        .def_property_readonly("other_frames",
-                               [](FrameReader& reader) { return reader.bystanders().other_frames; })
-        .def_property_readonly("other_format",
-                               [](FrameReader& reader) { return reader.bystanders().other_format; })
+        .def("take_other_frames",
+             [](FrameReader& reader) {
+                 Bystanders& others = reader.bystanders();
+                 return std::pair(std::exchange(others.other_frames, 0),
+                                  static_cast<int>(others.other_format.content));
+             })
         .def_property_readonly("cleaned_until", &FrameReader::cleaned_until)
         .def_property_readonly("searched_until", &FrameReader::searched_until)
         .def("keep_from", &FrameReader::keep_from)
-        .def("cleaned", [](const FrameReader& reader, int64_t first, size_t count) {
-            auto samples = empty<cf32>(reader.rx(), count);
-            reader.copy_cleaned(first, count, out_streams(samples));
-            return samples;
-        });
+        .def("cleaned",
+             [](const FrameReader& reader, const std::vector<int64_t>& starts, size_t count) {
+                 auto samples = empty<cf32>(reader.rx(), starts.size() * count);
+                 auto antennas = out_streams(samples);
+                 for (const int64_t start : starts) {
+                     reader.copy_cleaned(start, count, antennas);
+                     for (cf32*& antenna : antennas) antenna += count;
+                 }
+                 return samples;
+             });
 }
 
 void bind_stream(py::module_& module) {
@@ -127,7 +134,8 @@ void bind_stream(py::module_& module) {
         .def(py::init<int64_t, int64_t, int64_t>())
         .def("feed_from",
              [](Deframer& deframer, const Array<cf32>& samples, size_t first) {
-                 return feed_from(deframer, samples, first, [&] { return deframer.ready() > 0; });
+                 return feed_from(deframer, samples, first, length(samples),
+                                  [&] { return deframer.ready() > 0; });
              })
         .def("finish", &Deframer::finish, py::call_guard<py::gil_scoped_release>())
         .def("ready", &Deframer::ready)

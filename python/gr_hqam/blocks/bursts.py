@@ -8,7 +8,7 @@ import numpy as np
 import pmt
 
 from gr_hqam.core.arguments import Samples
-from gr_hqam.waveforms.modem.demodulator import Demodulator, HeardFrame
+from gr_hqam.waveforms.modem.demodulator import Demodulator, HeardFrame, silence_after
 from gr_hqam.waveforms.modem.mode import SYMBOL
 from gr_hqam.waveforms.modem.modulator import Modulator
 
@@ -21,7 +21,9 @@ LEAD_SECONDS = 0.1
 
 def next_burst(modulator: Modulator) -> Samples:
     frames = modulator.next_frames(FRAMES_PER_BURST)
-    return np.pad(frames, ((0, 0), (PADDING, PADDING))) if frames.size else frames
+    sent = modulator.frames * modulator.mode.frame_samples
+    tail = PADDING if modulator.is_busy else silence_after(sent)
+    return np.pad(frames, ((0, 0), (PADDING, tail))) if frames.size else frames
 
 
 class BurstTagger:

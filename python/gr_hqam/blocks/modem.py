@@ -9,9 +9,11 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from gr_hqam import _blocks
 from gr_hqam.blocks.bursts import BurstWriter, StreamReader
+from gr_hqam.blocks.lifetime import PythonBlock
 from gr_hqam.core.arguments import Samples, as_float
-from gr_hqam.core.runtime import keep_freed_memory, one_blas_thread
+from gr_hqam.core.runtime import blas_limiter, keep_freed_memory
 from gr_hqam.mapping.constellation import LAYERS
 from gr_hqam.waveforms.modem.demodulator import CHUNK, Demodulator, HeardFrame
 from gr_hqam.waveforms.modem.inbox import Inbox
@@ -23,11 +25,20 @@ from gr_hqam.waveforms.modem.statistics import LayerStatistics
 MOST_WAITING = 8192
 
 
-class modem_transmitter(gr.sync_block):
-    """In: PDUs on "base" and "refinement". Out: bursts for each antenna, tagged "packet_len".
+class modem_transmitter(PythonBlock):
+    """Sends the PDUs (messages of bytes) that come to its ports "base" and "refinement".
 
-    A PDU longer than a packet is split, and arrives whole or not at all. For two antennas on a
-    USRP, pass its time as `clock`, such as ``lambda: sink.get_time_now().get_real_secs()``.
+    It puts out bursts for each antenna, tagged "packet_len". Short PDUs that wait share a packet.
+    A long one is split, and arrives whole or not at all.
+
+    Args:
+        mode: How to send.
+        level: The RMS amplitude, summed over the antennas.
+        sample_rate: In Hz. It is used only with a clock.
+        clock: A USRP's time, for two antennas: ``lambda: usrp.get_time_now().get_real_secs()``.
+
+    >>> modem_transmitter(Mode(tx=2)).output_signature().max_streams()
+    2
     """
 
     def __init__(
@@ -40,7 +51,7 @@ class modem_transmitter(gr.sync_block):
         mode = mode or Mode()
         if not as_float("sample_rate", sample_rate) > 0:
             raise ValueError(f"sample_rate must be positive (got {sample_rate})")
-        outboxes = {layer: Outbox() for layer in mode.capacities}
+        outboxes = {layer: Outbox(datagrams=True) for layer in mode.capacities}
         self._writer = BurstWriter(Modulator(mode, outboxes, level), sample_rate, clock)
         super().__init__("hqam_modem_transmitter", [], [np.complex64] * mode.tx)
         self._outboxes = outboxes
@@ -50,9 +61,11 @@ class modem_transmitter(gr.sync_block):
             self.set_msg_handler(pmt.intern(layer), handler)
 
     def take_base(self, pdu: Any) -> None:
+        """Queues a `pdu` for the base layer."""
         self._take("base", pdu)
 
     def take_refinement(self, pdu: Any) -> None:
+        """Queues a `pdu` for the refinement layer."""
         self._take("refinement", pdu)
 
     def _take(self, layer: str, pdu: Any) -> None:
@@ -66,13 +79,22 @@ class modem_transmitter(gr.sync_block):
             gr.logger(self.name()).warn(f"dropped a message on {layer}: {error}")
 
     def work(self, _: list[Samples], output_items: list[Samples]) -> int:
+        """Fills `output_items`. GNU Radio calls this."""
         return self._writer.write(self, output_items)
 
 
-class modem_receiver(gr.sync_block):
-    """In: samples from each antenna. Out: intact PDUs on "base" and "refinement".
+class modem_receiver(PythonBlock):
+    """Takes the samples of each antenna, and gives intact PDUs on "base" and "refinement".
 
     For each frame, "statistics" gets a dictionary and "symbols" a PDU for a constellation plot.
+
+    Args:
+        rx: The number of receive antennas, 1 to 16.
+        sample_rate: In Hz, for the frequency offset in the statistics.
+        iterations: As for the `Demodulator`.
+
+    >>> modem_receiver().statistic("frames")
+    0
     """
 
     def __init__(self, rx: int = 1, sample_rate: float = 1e6, iterations: int = 3) -> None:
@@ -83,32 +105,49 @@ class modem_receiver(gr.sync_block):
         self._skipped = CHUNK
         self.set_history(self._skipped + 1)
         self._account = LayerStatistics(
-            {layer: Inbox(partial(self._publish, layer)) for layer in LAYERS}
+            {layer: Inbox(partial(self._publish, layer)) for layer in LAYERS}, live=True
         )
-        self._running = ExitStack()
+        self._running, self._limit_blas = ExitStack(), blas_limiter()
         self._latest: dict[str, float] = {}
         for port in (*LAYERS, "statistics", "symbols"):
             self.message_port_register_out(pmt.intern(port))
 
     def start(self) -> bool:
+        """GNU Radio calls this."""
         keep_freed_memory()
-        self._running.enter_context(one_blas_thread())
+        self._running.enter_context(self._limit_blas())
         return True
 
     def stop(self) -> bool:
+        """GNU Radio calls this."""
         self._running.close()
         return True
 
     def statistic(self, name: str) -> float:
-        """One entry of the latest dictionary, for a Function Probe; 0 before the first frame."""
+        """The latest statistic of this `name`, for a Function Probe; 0 before the first frame."""
         return self._latest.get(name, 0)
 
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        """The items that each of `ninputs` needs for `noutput_items`. GNU Radio calls this."""
+        # The scheduler halves its offer until it is met. It is 1 only with fewer than 4 items.
+        may_run = noutput_items > 1 or _blocks.input_has_ended(self.gateway, self._skipped + 3)
+        return [self._skipped + (noutput_items if may_run else 4)] * ninputs
+
     def work(self, input_items: list[Samples], _: list[Samples]) -> int:
-        fresh = np.array([stream[self._skipped :] for stream in input_items])
-        for frame in self._reader.read(self, fresh):
+        """Decodes `input_items`. GNU Radio calls this."""
+        # One sample is always left in the buffer, so that a call follows the end of the stream.
+        # After `stop`, nobody would take the last frame's PDUs.
+        count = len(input_items[0]) - self._skipped
+        is_last = _blocks.input_has_ended(self.gateway, self._skipped + count)
+        count -= count > 1 and not is_last
+        fresh = np.array([stream[self._skipped :][:count] for stream in input_items])
+        frames = self._reader.read(self, fresh)
+        if is_last:
+            frames += self._reader.demodulator.feed(fresh[:, :0], last=True)
+        for frame in frames:
             self._account.add(frame)
             self._report(frame)
-        return int(fresh.shape[1])
+        return count
 
     def _publish(self, layer: str, message: bytes) -> None:
         self.message_port_pub(
@@ -123,6 +162,7 @@ class modem_receiver(gr.sync_block):
             "frequency_offset_hz": frame.frequency_offset * self._rate,
             "clock_offset_ppm": 1e6 * frame.clock_error,
             "clipped": frame.clipped,
+            "iq_swapped": frame.iq_swapped,
             "overflows": self._reader.overflows,
             **{
                 f"{layer}_{name}": getattr(inbox, name)

@@ -27,12 +27,13 @@ from gr_hqam.cli import (
 )
 from gr_hqam.cli.notices import FLAG_NAMES, Notices, collecting_notices
 from gr_hqam.cli.parsing import Options, Parser, Report, add_group
+from gr_hqam.core.signals import terminating_like_ctrl_c
 
 _POSITIONAL = ("study", "picture", "results")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    with collecting_notices() as notices:
+    with terminating_like_ctrl_c(), collecting_notices() as notices:
         try:
             return _run(make_parser().parse_options(arguments), notices)
         except BrokenPipeError:

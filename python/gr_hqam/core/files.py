@@ -37,7 +37,7 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
     target = given.resolve()
     partial = target.with_name(f".hqam-{secrets.token_hex(6)}.part")
     try:
-        with partial.open("xb") as stream:
+        with partial.open("x+b") as stream:
             _copy_access(target, stream.fileno())
             yield stream
             stream.flush()

@@ -1,10 +1,11 @@
 """Sets the process up for many small array operations."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 
 @cache
@@ -22,3 +23,11 @@ def one_blas_thread() -> Any:
     The matrices here are so small that BLAS threads would only spin, and take the other cores.
     """
     return threadpool_limits(1, "blas")
+
+
+def blas_limiter() -> Callable[[], Any]:
+    """Returns a `one_blas_thread` for use on another thread.
+
+    The search for BLAS is done here, because there it can deadlock with a thread that imports.
+    """
+    return partial(ThreadpoolController().limit, limits=1, user_api="blas")

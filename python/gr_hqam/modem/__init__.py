@@ -9,7 +9,9 @@
 """
 
 from gr_hqam.blocks.modem import modem_receiver, modem_transmitter
+from gr_hqam.channel.interference import Interference
 from gr_hqam.modem.impair import impair
+from gr_hqam.modem.patterns import measure_pattern, send_pattern
 from gr_hqam.modem.receive import receive
 from gr_hqam.modem.transmit import transmit
 from gr_hqam.radio.devices import Tuning
@@ -21,13 +23,16 @@ from gr_hqam.waveforms.modem.outbox import Outbox
 __all__ = [
     "Demodulator",
     "HeardFrame",
+    "Interference",
     "Mode",
     "Modulator",
     "Outbox",
     "Tuning",
     "impair",
+    "measure_pattern",
     "modem_receiver",
     "modem_transmitter",
     "receive",
+    "send_pattern",
     "transmit",
 ]

@@ -30,6 +30,13 @@ def udp_socket(endpoint: Endpoint) -> tuple[socket.socket, Any] | None:
     return socket.socket(family, kind), address
 
 
+def open_without_waiting(path: PathLike) -> BinaryIO:
+    """Opens `path` for reading. If it is a named pipe, it need not have a writer yet."""
+    stream = open(path, "rb", 0, opener=lambda name, flags: os.open(name, flags | os.O_NONBLOCK))  # noqa: SIM115
+    os.set_blocking(stream.fileno(), True)
+    return stream
+
+
 def file_names(layers: Mapping[str, Endpoint]) -> list[PathLike]:
     """Returns the names of the files and pipes among the endpoints of `layers`."""
     names = [name for name in layers.values() if isinstance(name, (str, os.PathLike))]

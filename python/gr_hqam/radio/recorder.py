@@ -11,7 +11,7 @@ import numpy as np
 
 from gr_hqam._kernels import version
 from gr_hqam.core.arguments import Samples
-from gr_hqam.core.files import replacing
+from gr_hqam.core.files import is_written_in_place, replacing
 from gr_hqam.core.notices import warn, with_prefix
 from gr_hqam.radio.endpoints import Endpoint
 from gr_hqam.radio.recordings.names import raw_type, read_name
@@ -65,6 +65,7 @@ class Recorder:
             )
         data = values.astype(self._component, copy=False).tobytes()
         self._stream.write(data)
+        self._stream.flush()
         self.digest.update(data)
         self.samples += samples.shape[1]
 
@@ -103,6 +104,8 @@ def recording_to(
     [64, 32]
     """
     files = recording_files(target)
+    if len(files) == 1 and is_written_in_place(files[0]):
+        datatype = datatype or read_name(files[0].name).datatype or "cf32"
     component = (
         raw_type(files[0].name, datatype) if len(files) == 1 else component_type(datatype or "cf32")
     )

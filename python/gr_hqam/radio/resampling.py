@@ -104,13 +104,21 @@ class RateConverter:
 
 
 def resample(
-    chunks: Iterable[Samples], channels: int, ratio: float, take: Callable[[Samples], None]
+    chunks: Iterable[Samples],
+    channels: int,
+    ratio: float,
+    take: Callable[[Samples], None],
+    shift: float = 0,
 ) -> None:
-    """Hands `take` the chunks at `ratio` times their rate. The signal may fill 90 % of the band."""
-    if abs(ratio - 1) < 1e-9:
+    """Hands `take` the chunks at `ratio` times their rate. The signal may fill 90 % of the band.
+
+    They are first moved up in frequency by `shift`, a fraction of their own rate.
+    """
+    if abs(ratio - 1) < 1e-9 and not shift:
         for chunk in chunks:
             take(chunk)
         return
+    from gnuradio import blocks
     from gnuradio import filter as gr_filter
 
     from gr_hqam.blocks.running import WORK_DONE, Flowgraph, enlarge_buffers
@@ -140,7 +148,10 @@ def resample(
     source, sink = graph.stage(0, channels, fill), graph.stage(channels, 0, drain)
     enlarge_buffers(source, channels, 1 << 18)
     for channel in range(channels):
-        resampler = gr_filter.pfb_arb_resampler_ccf(ratio, taps, _PHASES)
-        enlarge_buffers(resampler, 1, 1 << 18)
-        graph.connect((source, channel), resampler, (sink, channel))
+        stages = [blocks.rotator_cc(2 * math.pi * shift)] if shift else []
+        if abs(ratio - 1) >= 1e-9:
+            stages.append(gr_filter.pfb_arb_resampler_ccf(ratio, taps, _PHASES))
+        for stage in stages:
+            enlarge_buffers(stage, 1, 1 << 18)
+        graph.connect((source, channel), *stages, (sink, channel))
     graph.run_to_end()

@@ -1,7 +1,8 @@
 """Where a layer's packets go, and the account of what was lost."""
 
 import os
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -9,53 +10,26 @@ from typing import BinaryIO
 from gr_hqam.core.files import PathLike, is_written_in_place, replacing
 from gr_hqam.core.notices import warn
 from gr_hqam.radio.endpoints import Endpoint, udp_socket
-from gr_hqam.waveforms.modem.framing import Slot
+from gr_hqam.waveforms.modem.file_inbox import FileInbox, SpoolingInbox
 from gr_hqam.waveforms.modem.inbox import Inbox
 
-
-class FileInbox(Inbox):
-    """Puts each packet at its place, so that a lost one leaves zeros. It keeps to one transfer."""
-
-    def __init__(self, stream: BinaryIO, max_size: int) -> None:
-        super().__init__()
-        self._stream, self._max_size = stream, max_size
-        self._has_warned = False
-
-    def add(self, transfer: int, slot: Slot, payload: bytes | None) -> None:
-        """Writes `payload` where `slot` says, if it belongs to the first `transfer`."""
-        size = max(slot.size or 0, slot.offset + slot.length)
-        if size > self._max_size and self._transfer in (None, transfer):
-            raise ValueError(
-                f"max_size must be at least {size} for the file on the air (got {self._max_size})"
-            )
-        if self._transfer not in (None, transfer) and slot.length and not self._has_warned:
-            self._has_warned = True
-            warn("a second transfer follows the first, and is left out; a pipe would get both")
-        super().add(transfer, slot, payload)
-
-    def finish(self, capacity: int) -> None:
-        """Gives the file its full length. What never came counts as packets of `capacity` bytes."""
-        super().finish(capacity)
-        self._stream.truncate(self._offset)
-
-    def _starts_anew(self) -> bool:
-        return self._transfer is None
-
-    def _write(self, slot: Slot, payload: bytes) -> None:
-        if self._stream.tell() != slot.offset:
-            self._stream.seek(slot.offset)
-        self._stream.write(payload)
+_MOST_IN_DATAGRAM = 65_507
 
 
 class _NothingArrived(Exception):
     """Leaves the earlier file as it was."""
 
 
+def _scratch_files(stack: ExitStack, folder: Path | None = None) -> Callable[[], BinaryIO]:
+    return lambda: stack.enter_context(tempfile.TemporaryFile(dir=folder))
+
+
 @contextmanager
 def _file_inbox(path: PathLike, max_size: int) -> Iterator[FileInbox]:
     """On the air, a layer that is not sent looks like an empty file."""
-    with suppress(_NothingArrived), replacing(path) as stream:
-        inbox = FileInbox(stream, max_size)
+    with suppress(_NothingArrived), replacing(path) as stream, ExitStack() as stack:
+        # The system's own folder for such files may be in memory.
+        inbox = FileInbox(stream, max_size, _scratch_files(stack, Path(path).resolve().parent))
         yield inbox
         if not inbox.received_bytes and Path(path).exists() and Path(path).stat().st_size:
             warn(f"no data arrived for {path}, so the earlier file of that name is kept")
@@ -82,10 +56,10 @@ def open_inbox(endpoint: Endpoint, stack: ExitStack, max_size: int) -> Inbox:
         sender, address = stack.enter_context(udp[0]), udp[1]
 
         def send(message: bytes) -> None:
-            for first in range(0, len(message), 65_000):  # The most that a datagram holds.
-                sender.sendto(message[first : first + 65_000], address)
+            for first in range(0, len(message), _MOST_IN_DATAGRAM):
+                sender.sendto(message[first : first + _MOST_IN_DATAGRAM], address)
 
-        return Inbox(send)
+        return SpoolingInbox(send, max_size, _scratch_files(stack))
     if isinstance(endpoint, (str, os.PathLike)):
         if not is_written_in_place(Path(endpoint)):
             return stack.enter_context(_file_inbox(endpoint, max_size))
@@ -97,4 +71,4 @@ def open_inbox(endpoint: Endpoint, stack: ExitStack, max_size: int) -> Inbox:
         stream.write(message)
         stream.flush()
 
-    return Inbox(write)
+    return SpoolingInbox(write, max_size, _scratch_files(stack))

@@ -28,6 +28,7 @@ def play(
     status: RadioStatus,
     duration: float | None = None,
     is_live: bool = False,
+    last_samples: Callable[[], Samples] | None = None,
 ) -> None:
     """Transmits samples, and returns when the last of them has left the antenna.
 
@@ -40,6 +41,7 @@ def play(
         status: It is kept current.
         duration: The seconds after which no more is fetched, counted from when the radio is open.
         is_live: Whether the delay is kept short, and Ctrl-C is a normal end.
+        last_samples: It returns what is sent after the duration or such a Ctrl-C.
 
     Raises:
         ConnectionError: The radio cannot be opened, or fails.
@@ -52,10 +54,12 @@ def play(
         def feed() -> None:
             while time.monotonic() < deadline and not stopping.is_set():
                 if (samples := next_samples()) is None:
-                    break
+                    return
                 radio.send(samples, may_pause=True)
                 if not samples.size:
                     time.sleep(_POLL_SECONDS)
+            if last_samples and is_live:
+                radio.send(last_samples(), may_pause=True)
 
         def interrupt() -> None:
             stopping.set()

@@ -1,9 +1,9 @@
-"""hqam tx, hqam rx and hqam channel"""
+"""hqam tx, rx, channel and pattern"""
 
-from gr_hqam.cli.modem import channel, rx, tx
+from gr_hqam.cli.modem import channel, pattern, rx, tx
 from gr_hqam.cli.parsing import Commands
 
 
 def register(commands: Commands) -> None:
-    for command in (tx, rx, channel):
+    for command in (tx, rx, channel, pattern):
         command.register(commands)

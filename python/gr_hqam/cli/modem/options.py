@@ -4,7 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 from gr_hqam.cli.modem.radio_options import add_radio_options
-from gr_hqam.cli.parsing import Parser, parse_number
+from gr_hqam.cli.parsing import Parser, parse_integer, parse_number
 from gr_hqam.mapping.constellation import LAYERS
 
 PLACES = "x.sigmf-meta, a raw IQ file, - for a pipe, uhd:ARGS or soapy:ARGS"
@@ -24,6 +24,34 @@ def add_common_options(parser: Parser) -> None:
         parser.add_argument(
             f"--{layer}", metavar="LAYER", help="a file, - for a pipe, or udp:HOST:PORT"
         )
+    add_signal_options(parser, "stop a live link after this long")
+
+
+def add_receive_antennas(parser: Parser, dest: str) -> None:
+    parser.add_argument(
+        "--rx",
+        "--channels",
+        dest=dest,
+        type=parse_integer,
+        metavar="N",
+        help="antennas of a radio, or channels of a raw file (default 1)",
+    )
+
+
+def add_prefix_and_level(parser: Parser) -> None:
+    parser.add_argument(
+        "--prefix",
+        type=parse_integer,
+        default=32,
+        metavar="N",
+        help="the cyclic prefix, which must cover the echoes: 32 (default), 48, 64 or 80 samples",
+    )
+    parser.add_argument(
+        "--level", type=parse_number, default=0.2, help="RMS amplitude (default 0.2)"
+    )
+
+
+def add_signal_options(parser: Parser, duration: str) -> None:
     parser.add_argument(
         "--rate",
         type=parse_number,
@@ -31,16 +59,17 @@ def add_common_options(parser: Parser) -> None:
         help="the signal's sample rate (default 1M, or a recording's own)",
     )
     parser.add_argument(
-        "--freq", type=parse_number, metavar="HZ", help="such as 915M; a radio needs it"
+        "--freq",
+        type=parse_number,
+        metavar="HZ",
+        help="the signal's centre, such as 915M; a radio needs it",
     )
     parser.add_argument(
         "--format",
         metavar="TYPE",
         help="of the samples, such as cf32, ci16_be or cu8 (default: from the file's name)",
     )
-    parser.add_argument(
-        "--duration", type=parse_number, metavar="SECONDS", help="stop a live link after this long"
-    )
+    parser.add_argument("--duration", type=parse_number, metavar="SECONDS", help=duration)
     add_radio_options(parser)
 
 

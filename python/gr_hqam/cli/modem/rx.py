@@ -7,6 +7,7 @@ from gr_hqam.cli.modem.options import (
     PLACES,
     add_common_options,
     add_file_rate,
+    add_receive_antennas,
     layers_of,
     takes_stdout,
 )
@@ -30,14 +31,7 @@ def register(commands: Commands) -> None:
         help=f"{PLACES}; also a WAV file, a SigMF archive or collection, and more",
     )
     add_common_options(rx)
-    rx.add_argument(
-        "--rx",
-        "--channels",
-        dest="rx",
-        type=parse_integer,
-        metavar="N",
-        help="antennas of a radio, or channels of a raw file (default 1)",
-    )
+    add_receive_antennas(rx, dest="rx")
     add_file_rate(rx)
     rx.add_argument(
         "--swap-iq", action="store_true", help="exchange a recording's I and Q (mirror image)"
@@ -93,7 +87,9 @@ def _show_reception(heard: Document) -> None:
         print(f"{heard['later_version_frames']} frames need a newer gr-hqam")
     if not heard["frames"]:
         print(f"No frame found in {heard['samples']} samples, and nothing written.")
-        if heard.get("diagnosis"):
+        if heard["stream_frames"]:
+            print("The signal is an ofdm_framer's; use ofdm_deframer, or hqam pattern measure.")
+        elif heard.get("diagnosis"):
             print(heard["diagnosis"]["text"])
         elif "diagnosis" in heard:
             print("Other sample types, channel counts and rates give none, nor does --swap-iq.")
@@ -111,6 +107,8 @@ def _show_reception(heard: Document) -> None:
     )
     if heard.get("radio", {}).get("clipped", 0) > 0.001:
         print(f"The radio clipped {heard['radio']['clipped']:.1%} of its values; lower --gain.")
+    if heard["iq_swapped"]:
+        print("I and Q are swapped, which mirrors the spectrum. That was undone.")
     rows = [
         [
             name,
@@ -121,6 +119,10 @@ def _show_reception(heard: Document) -> None:
     ]
     print_table(["layer", "good", "lost", "bytes", "missing bytes", "size"], rows)
     for name, layer in heard["layers"].items():
+        if layer["repaired"]:
+            print(f"Repair packets made up for {layer['repaired']} packets of {name}.")
+        if layer["wrong_digest"]:
+            print(f"The bytes of {name} do not match the sender's digest. Was the file changed?")
         if holes := [f"{length} bytes at {offset}" for offset, length in layer["holes"]]:
             print(f"Holes in {name}: {', '.join(holes[:5])}{', ...' * (len(holes) > 5)}")
     if heard.get("diagnosis"):

@@ -8,6 +8,7 @@ from gr_hqam.cli import link_options
 from gr_hqam.cli.modem.options import (
     PLACES,
     add_common_options,
+    add_prefix_and_level,
     layers_of,
     takes_stdout,
 )
@@ -33,13 +34,32 @@ def register(commands: Commands) -> None:
         type=parse_integer,
         default=56,
         metavar="N",
-        help="data symbols in a frame; fewer suit a faster channel (default 56)",
+        help="data symbols in a frame, such as 6, 16, 26; fewer give less delay (default 56)",
     )
-    tx.add_argument("--level", type=parse_number, default=0.2, help="RMS amplitude (default 0.2)")
+    add_prefix_and_level(tx)
+    tx.add_argument(
+        "--repair",
+        type=_parse_percent,
+        default=0.0,
+        metavar="PERCENT",
+        help="add this many repair packets to a file; 50 makes up for a quarter of the air time",
+    )
+    tx.add_argument("--loop", action="store_true", help="send the files again and again")
+    tx.add_argument(
+        "--waveform",
+        type=parse_integer,
+        default=2,
+        metavar="N",
+        help="2 (default), or 1 for a receiver with gr-hqam 0.1",
+    )
     link_options.add_link_options(
         tx, without=(*link_options.FLAT_ONLY, "rx", "points"), defaults=SimpleNamespace(alpha=2.0)
     )
     tx.set_defaults(snr=[15.0], ebn0=None)  # Where --angle best looks.
+
+
+def _parse_percent(text: str) -> float:
+    return parse_number(text.strip().removesuffix("%"))
 
 
 def run_tx(options: Namespace) -> Report:
@@ -58,6 +78,8 @@ def run_tx(options: Namespace) -> Report:
         options.refinement_code if "refinement" in link.layer_bits else None,
         link.tx,
         options.symbols,
+        options.prefix,
+        options.waveform,
     )
     layers = layers_of(options, getattr(sys.stdin, "buffer", None))
     with status_line(describe_transmission) as progress:
@@ -70,6 +92,8 @@ def run_tx(options: Namespace) -> Report:
             options.format,
             options.duration,
             progress,
+            options.repair,
+            options.loop,
         )
 
     def show() -> None:

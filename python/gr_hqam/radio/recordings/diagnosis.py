@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft, ndimage, optimize
 
 from gr_hqam.core.arguments import Samples
 from gr_hqam.core.notices import with_prefix
 from gr_hqam.radio.recordings.opening import LEAST_RATIO, MOST_RATIO
-from gr_hqam.radio.recordings.recording import EXCERPT_BYTES, Pipe, Recording
+from gr_hqam.radio.recordings.pipe import EXCERPT_BYTES, Pipe
+from gr_hqam.radio.recordings.recording import Recording
 from gr_hqam.radio.recordings.sample_types import (
     Component,
     component_type,
@@ -29,6 +30,8 @@ _LEAST_PROMINENCE = 6
 _CLEAR_GAIN = 1.5
 _CENTRED = 0.03
 _USUAL_RATE = 1e6
+# Two crystals' errors, and that of measuring the rate on a few frames.
+_RATE_TOLERANCE = 3e-4
 
 
 class Cause(NamedTuple):
@@ -180,9 +183,11 @@ def _tunings(samples: Samples, layout: _Reading, fft_sizes: Sequence[int]) -> It
     # A steady tone would correlate at every lag.
     spectrum = np.minimum(spectrum, np.quantile(spectrum, 0.999))
     centre = float(np.angle(fft.ifft(spectrum)[1]) / (2 * np.pi))
-    for ratio in _ratios(row, np.abs(fft.ifft(spectrum)), fft_sizes):
-        is_as_given = abs(ratio / layout.ratio - 1) < 1e-4
-        for shift in (0.0, centre) if abs(centre) > _CENTRED * ratio else (0.0,):
+    for ratio in _ratios(spectrum, fft_sizes):
+        is_as_given = abs(ratio / layout.ratio - 1) < _RATE_TOLERANCE
+        # Outside the receiver's band, a clean signal would still decode as a faint alias.
+        shifts = [0.0] * (abs(centre) < 0.75 * ratio) + [centre] * (abs(centre) > _CENTRED * ratio)
+        for shift in shifts:
             for swap_iq in (layout.swap_iq, other_way):
                 reading = layout._replace(
                     ratio=layout.ratio if is_as_given else ratio, swap_iq=swap_iq, centre=shift
@@ -191,34 +196,33 @@ def _tunings(samples: Samples, layout: _Reading, fft_sizes: Sequence[int]) -> It
                     yield reading
 
 
-def _ratios(row: Samples, correlation: Any, fft_sizes: Sequence[int]) -> Iterator[float]:
-    """A cyclic prefix repeats what comes one FFT later, and does so once in every symbol."""
+def _ratios(spectrum: Any, fft_sizes: Sequence[int]) -> Iterator[float]:
+    """A cyclic prefix repeats what comes one FFT later, which the power spectrum shows."""
     first = int(min(fft_sizes) / MOST_RATIO / 1.05)
-    lags = correlation[: min(int(max(fft_sizes) / LEAST_RATIO), row.size // 4)]
+    lags = np.abs(fft.ifft(spectrum))[: min(int(max(fft_sizes) / LEAST_RATIO), spectrum.size // 4)]
     is_peak = lags == ndimage.maximum_filter1d(lags, first // 4 * 2 + 1)
     peaks = first + np.flatnonzero(is_peak[first:-1])
     if not peaks.size:
         return
     peaks = peaks[lags[peaks] > _LEAST_PROMINENCE * np.median(lags[first:])]
     for lag in sorted(peaks, key=lambda lag: -lags[lag])[:3]:
-        exact_lag = _refined_peak(lags, lag)
-        # The symbols' period is measured far more finely than the lag, and is a whole number of
-        # the signal's samples.
-        products, size = row[lag:] * row[:-lag].conj(), 4 * fft.next_fast_len(row.size)
-        lines = np.abs(fft.fft(products - products.mean(), size))
-        low, high = int(size / (1.3 * lag)), int(size / (1.02 * lag)) + 1
-        period = size / _refined_peak(lines, low + int(np.argmax(lines[low:high])))
+        exact_lag = _refined_lag(spectrum, lag)
         for fft_size in fft_sizes:
-            prefix = 4 * round(fft_size * (period / exact_lag - 1) / 4)
-            if LEAST_RATIO <= (ratio := float((fft_size + prefix) / period)) <= MOST_RATIO:
+            if LEAST_RATIO <= (ratio := float(fft_size / exact_lag)) <= MOST_RATIO:
                 yield ratio
 
 
-def _refined_peak(values: Any, index: int) -> float:
-    """The top of the parabola through a peak and its two neighbours."""
-    before, top, after = values[index - 1 : index + 2]
-    shift = (after - before) / max(2 * (2 * top - before - after), 1e-30)
-    return index + float(np.clip(shift, -1, 1))
+def _refined_lag(spectrum: Any, lag: int) -> float:
+    """The top of the correlation's peak, between the samples."""
+    turns = 2j * np.pi * fft.fftfreq(spectrum.size)
+    centred = spectrum * np.exp(turns * lag)
+    best = optimize.minimize_scalar(
+        lambda shift: -abs(np.sum(centred * np.exp(turns * shift))),
+        bounds=(-1, 1),
+        method="bounded",
+        options={"xatol": 1e-3},
+    )
+    return lag + float(best.x)
 
 
 def _received(samples: Samples, reading: _Reading) -> Samples:
@@ -265,14 +269,15 @@ def _explain(recording: Recording, given: _Reading, best: _Reading, rate: float 
         offset = float(f"{best.centre * (own_rate or _USUAL_RATE):.3g}")
         settings["frequency_offset"] = offset
         faults.append(f"the signal is about {with_prefix(offset)}Hz from the centre")
-        shift = f"--snr 100 --frequency-offset {with_prefix(-offset)}"
-        advice.insert(0, f"centre it with hqam channel {shift}")
+        rate_too = "" if own_rate else f" --file-rate {with_prefix(_USUAL_RATE)}"
+        tuning = f"--freq {with_prefix(offset)}{rate_too}"
+        advice.append(f"{'add' if advice else 'try'} {tuning}")
     return Cause(
         f"The recording decodes if {' and '.join(faults)}: {', and '.join(advice)}.", settings
     )
 
 
 def _rounded(rate: float) -> float:
-    """The roundest rate within the error of two crystals."""
+    """The roundest rate within the tolerance."""
     candidates = (float(f"{rate:.{digits}g}") for digits in range(1, 7))
-    return next(value for value in candidates if abs(value / rate - 1) < 1.5e-4)
+    return next(value for value in candidates if abs(value / rate - 1) < _RATE_TOLERANCE)

@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import Any, BinaryIO, cast
 
 from gr_hqam.core.notices import note, warn, warn_unused, with_prefix
-from gr_hqam.radio.endpoints import Endpoint
+from gr_hqam.radio.endpoints import Endpoint, open_without_waiting
 from gr_hqam.radio.recordings import headed_files, sigmf_files, sound_files
 from gr_hqam.radio.recordings.names import NameFacts, raw_type, read_name
-from gr_hqam.radio.recordings.recording import Pipe, Recording
+from gr_hqam.radio.recordings.pipe import Pipe
+from gr_hqam.radio.recordings.recording import Recording
 from gr_hqam.radio.recordings.sample_types import component_type, datatype_name
 
 _COMPRESSIONS: dict[str, Callable[..., Any]] = {
@@ -51,6 +52,7 @@ def open_recording(
     sample_rate: float | None = None,
     *,
     swap_iq: bool = False,
+    until: Callable[[], bool] = lambda: False,
 ) -> Recording:
     """Opens a recording in any of the formats in docs/formats.md.
 
@@ -59,10 +61,11 @@ def open_recording(
 
     Args:
         source: A file's name, or a binary stream of raw samples or of a WAV.
-        datatype: The sample type of a raw file, such as "cu8". A stream is "cf32" by default.
+        datatype: The sample type of a raw file, such as "cu8". A pipe is "cf32" by default.
         channels: The antennas whose samples alternate in a raw file. The default is 1.
         sample_rate: In Hz, for a file that does not give it, or gives it wrongly.
         swap_iq: Exchanges I and Q, which mirrors the spectrum.
+        until: A pipe ends once this returns True, even if no samples come.
 
     Returns:
         The recording. Its `chunks` method reads the samples.
@@ -73,9 +76,9 @@ def open_recording(
     """
     if isinstance(source, (str, os.PathLike)):
         path = Path(source)
-        recording = _with_name(_open_path(path, datatype), path, datatype, sample_rate)
+        recording = _with_name(_open_path(path, datatype, until), path, datatype, sample_rate)
     else:
-        recording = _open_stream(source, datatype or "cf32")
+        recording = _open_stream(Pipe(source, until), datatype or "cf32")
     if datatype is not None and not recording.is_raw:
         component_type(datatype)
         stated = datatype_name(recording.component)
@@ -123,12 +126,14 @@ def resampling_ratio(recording: Recording, rate: float | None, file_rate: float 
     return rate / own
 
 
-def _open_path(path: Path, datatype: str | None) -> Recording:
+def _open_path(path: Path, datatype: str | None, until: Callable[[], bool]) -> Recording:
     if path.is_dir():
         raise ValueError(f"{path} is a folder; name a recording")
     suffix = path.suffix.lower()
     if path.exists() and not path.is_file():
-        return _open_named_pipe(path, datatype)
+        datatype = datatype or read_name(path.name).datatype or "cf32"
+        component_type(datatype)
+        return _open_stream(Pipe(open_without_waiting(path), until, owns_stream=True), datatype)
     if suffix == sigmf_files.DATA and datatype is not None:
         return _open_retyped_dataset(path, datatype)
     if described := sigmf_files.open_sigmf(path):
@@ -197,18 +202,8 @@ def _open_retyped_dataset(path: Path, datatype: str) -> Recording:
     return replace(described, component=component_type(datatype), is_raw=True)
 
 
-def _open_named_pipe(path: Path, datatype: str | None) -> Recording:
-    datatype = datatype or read_name(path.name).datatype
-    stream = path.open("rb")
-    recording = _open_stream(stream, datatype or "cf32")
-    if recording.is_raw and datatype is None:
-        stream.close()
-        raw_type(path.name, None)
-    return recording
-
-
-def _open_stream(stream: BinaryIO, datatype: str) -> Recording:
-    component, pipe = component_type(datatype), Pipe(stream)
+def _open_stream(pipe: Pipe, datatype: str) -> Recording:
+    component = component_type(datatype)
     if sound_files.is_sound_file(pipe.look(16)):
         return sound_files.open_piped_wav(pipe)
     return Recording(cast(BinaryIO, pipe), component, is_raw=True)

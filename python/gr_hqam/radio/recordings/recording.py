@@ -17,6 +17,7 @@ import numpy as np
 
 from gr_hqam.core.arguments import Samples
 from gr_hqam.core.notices import warn
+from gr_hqam.radio.recordings.pipe import Pipe
 from gr_hqam.radio.recordings.sample_types import Component, decode_samples
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
@@ -29,8 +30,6 @@ UNPACKING_ERRORS = (
     zipfile.BadZipFile,
     zlib.error,
 )
-EXCERPT_BYTES = 8 << 20
-"""How much of a recording is examined at a time when nothing was found in it."""
 
 
 @dataclass(frozen=True)
@@ -79,7 +78,7 @@ class Recording:
         """Reads the samples in order.
 
         Args:
-            size: The most samples in a chunk.
+            size: The most samples in a chunk. A pipe does not wait for as many.
 
         Returns:
             Chunks shaped (channels, time). Integers are scaled so that full scale is 1.
@@ -88,9 +87,9 @@ class Recording:
         >>> [chunk.tolist() for chunk in recording.chunks(1)]
         [[[(0.5+0j)]], [[-0.5j]]]
         """
-        width = 2 * self.component.itemsize * self.channels
-        for data in self.byte_chunks(size * width):
-            if spare := len(data) % width:
+        for data in self.byte_chunks(size * self._width):
+            was_stopped = isinstance(self.data, Pipe) and self.data.was_stopped
+            if (spare := len(data) % self._width) and not was_stopped:
                 warn(f"{self.name} ends inside a sample, so its last {spare} bytes are left out")
             samples = decode_samples(data, self.component, self.channels)
             if self.swap_iq:
@@ -99,7 +98,7 @@ class Recording:
             yield samples if self.gain == 1 else samples * np.float32(self.gain)
 
     def byte_chunks(self, size: int) -> Iterator[bytes]:
-        """Reads the samples as they are stored, `size` bytes at a time until the last chunk."""
+        """Reads the samples as they are stored, `size` bytes at a time, or what a pipe has."""
         pieces: list[bytes] = []
         wanted = size
         try:
@@ -110,47 +109,25 @@ class Recording:
                     while left and (data := stream.read(int(min(wanted, left)))):
                         pieces.append(data)
                         left, wanted = left - len(data), wanted - len(data)
-                        if not wanted:
-                            yield b"".join(pieces)
-                            pieces, wanted = [], size
+                        if not wanted or (isinstance(stream, Pipe) and not stream.has_more()):
+                            data = b"".join(pieces)
+                            spare = len(data) % self._width if wanted else 0
+                            if len(data) > spare:
+                                yield data[: len(data) - spare]
+                            pieces, wanted = [data[len(data) - spare :]], size - spare
         except UNPACKING_ERRORS as error:
             warn(f"{self.name} is damaged or cut short, and was read up to there ({error})")
-        if pieces:
-            yield b"".join(pieces)
+        if rest := b"".join(pieces):
+            yield rest
+
+    @property
+    def _width(self) -> int:
+        return 2 * self.component.itemsize * self.channels
 
     def _open(self) -> AbstractContextManager[IO[bytes]]:
         if self.opener:
             return self.opener()
         return self.data.open("rb") if isinstance(self.data, Path) else nullcontext(self.data)
-
-
-class Pipe(io.BufferedIOBase):
-    """A stream that remembers its start, so that a header can be looked for and then skipped."""
-
-    def __init__(self, stream: IO[bytes]) -> None:
-        self._stream, self._position = stream, 0
-        self.start = bytearray()
-
-    def look(self, size: int) -> bytes:
-        """The first `size` bytes. Call it before `read`, which gives them again."""
-        while len(self.start) < size and (data := self._stream.read(size - len(self.start))):
-            self.start += data
-        return bytes(self.start[:size])
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        """Only to a place that `look` has reached."""
-        self._position = offset
-        return offset
-
-    def read(self, size: int | None = -1) -> bytes:
-        size = -1 if size is None else size
-        if self._position < len(self.start):
-            data = bytes(self.start[self._position : self._position + size if size >= 0 else None])
-        else:
-            data = self._stream.read(size)
-            self.start += data[: max(EXCERPT_BYTES - len(self.start), 0)]
-        self._position += len(data)
-        return data
 
 
 class Generated(io.BufferedIOBase):

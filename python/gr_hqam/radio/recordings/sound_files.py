@@ -12,7 +12,8 @@ import numpy as np
 
 from gr_hqam.core.arguments import Samples
 from gr_hqam.core.notices import warn
-from gr_hqam.radio.recordings.recording import Generated, Pipe, Recording
+from gr_hqam.radio.recordings.pipe import Pipe
+from gr_hqam.radio.recordings.recording import Generated, Recording
 from gr_hqam.radio.recordings.sample_types import PACKED_24_BITS, Component
 
 EXTENSIONS = (".wav", ".wave", ".rf64", ".w64", ".flac", ".ogg", ".aif", ".aiff", ".caf", ".au")

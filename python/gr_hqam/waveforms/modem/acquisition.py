@@ -1,13 +1,13 @@
-"""Finds frames in samples, and turns them into cells. Samples are (rx, time)."""
+"""Finds waveform 1's frames in clean samples, shaped (rx, time), and turns them into cells."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
-from scipy.ndimage import maximum_filter1d
 
+from gr_hqam import _kernels, sync
 from gr_hqam.core.arguments import Floats, Indices, Reals, Samples
 from gr_hqam.ofdm.cells import power_of
 from gr_hqam.waveforms.modem.framing import header_frame
@@ -23,15 +23,12 @@ from gr_hqam.waveforms.modem.mode import (
 
 HOP = 16
 _HALF = FFT_SIZE // 2
-_HALF_HOPS = _HALF // HOP
 
 # A candidate is the best within a symbol to either side, so judging it takes earlier samples.
 SEARCH_BEHIND = SYMBOL + HOP
 # The most by which acquisition moves a candidate.
 MOST_SHIFT = _HALF
 
-# The halves' correlation is S / (S + N) on a preamble. Noise passes 0.33 at one place in a million.
-_LEAST_CORRELATION = 0.33
 # Offsets in whole pairs of subcarriers, which the preamble cannot see: 6.6 % of the sample rate.
 _WHOLE_OFFSETS = np.arange(-16, 17, 2)
 _CLUSTER = PREFIX + 8
@@ -51,49 +48,27 @@ class FrameTimings(NamedTuple):
 
 def find_preambles(samples: Samples) -> FrameTimings:
     """Candidates, by Schmidl and Cox's repeated half. Their offsets are known modulo 2."""
-    hops = samples[:, : samples.shape[1] // HOP * HOP].reshape(len(samples), -1, HOP)
-    if hops.shape[1] < 2 * _HALF_HOPS:
-        return FrameTimings(np.empty(0, np.int64), np.empty(0))
-    # A DC offset repeats itself too. Most goes here, and the rest with each window's own mean.
-    ones = np.ones(HOP, np.complex64)
-    sample = hops[:, :: hops.shape[1] // 64 + 1] @ ones / HOP
-    hops = (
-        hops - (np.median(sample.real, axis=1) + 1j * np.median(sample.imag, axis=1))[:, None, None]
-    )
+    cleaned = np.pad(sync.clean(samples, FFT_SIZE), ((0, 0), (0, 2 * SYMBOL)))
+    return timings_of(sync.find_repeats(cleaned, _HALF))
 
-    def windows(values: Samples) -> Samples:
-        for step in (1, 2, 4):
-            values = values[..., :-step] + values[..., step:]
-        return values
 
-    sums = windows(hops @ ones)
-    parts = hops.view(np.float32)
-    energy = (windows(np.einsum("rhk,rhk->rh", parts, parts)) - power_of(sums) / _HALF).sum(axis=0)
-    products = windows((hops[:, :-_HALF_HOPS].conj() * hops[:, _HALF_HOPS:]) @ ones)
-    products = (products - sums[:, :-_HALF_HOPS].conj() * sums[:, _HALF_HOPS:] / _HALF).sum(axis=0)
-    both = energy[:-_HALF_HOPS] + energy[_HALF_HOPS:]
-    # A constant leaves only rounding errors, which must not count as a signal.
-    floor = 1e-5 / _HALF * power_of(sums).sum(axis=0)[_HALF_HOPS:] + 1e-36
-    score = 2 * np.abs(products) / (np.abs(both) + floor)
-    best = maximum_filter1d(score, 2 * SYMBOL // HOP + 1)
-    found = np.flatnonzero((score > _LEAST_CORRELATION) & (score == best))
-    return FrameTimings(found * HOP + SYMBOL, np.angle(products[found]).astype(float) / np.pi)
+def timings_of(preambles: Sequence[sync.Repeat | _kernels.Repeat]) -> FrameTimings:
+    windows = np.array([preamble.position + SYMBOL for preamble in preambles], np.int64)
+    return FrameTimings(windows, np.array([FFT_SIZE * preamble.offset for preamble in preambles]))
 
 
 def cut_symbols(samples: Samples, locks: FrameTimings, count: int) -> Samples:
-    """(frames, rx, count, FFT_SIZE) in time, with the DC and the frequency offset taken out."""
-    stretches = sliding_window_view(samples, count * SYMBOL, axis=1).swapaxes(0, 1)
-    symbols = stretches[locks.windows].reshape(locks.windows.size, len(samples), count, SYMBOL)[
-        ..., :FFT_SIZE
-    ]
-    # DC is where an offset puts a data carrier, so it must be taken out before the offset is.
-    level = symbols.sum(axis=2).mean(axis=2) / count
-    turn = -2 * np.pi / FFT_SIZE * locks.offsets[:, None]
-    within, between = phasors(turn * np.arange(FFT_SIZE)), phasors(turn * SYMBOL * np.arange(count))
-    symbols -= level[..., None, None]
-    turned: Samples = symbols * within[:, None, None]
-    turned *= between[:, None, :, None]
-    return turned
+    """(frames, rx, count, FFT_SIZE) in time, with the frequency offset taken out."""
+    return np.asarray(fft.ifft(_spectra(samples, locks, count), norm="ortho"), np.complex64)
+
+
+def _spectra(samples: Samples, locks: FrameTimings, count: int) -> Samples:
+    spectra = np.empty((locks.windows.size, len(samples), count, FFT_SIZE), np.complex64)
+    for row, window, offset in zip(spectra, *locks, strict=True):
+        row[:] = _kernels.read_symbols(
+            samples, FFT_SIZE, window, SYMBOL, count, 0, FFT_SIZE, offset / FFT_SIZE, False
+        )
+    return spectra
 
 
 def phasors(angles: Reals | Floats) -> Samples:
@@ -109,7 +84,7 @@ def acquire(samples: Samples, candidates: FrameTimings) -> FrameTimings:
 
     At the right offset the training symbols give an impulse response that is one short cluster.
     """
-    spectra = fft.fft(cut_symbols(samples, candidates, 2))
+    spectra = _spectra(samples, candidates, 2)
     shifted = spectra.take(np.arange(FFT_SIZE) + _WHOLE_OFFSETS[:, None], axis=-1, mode="wrap")
     filters = _training_filters()
     responses = shifted[:, :, None, 0] * filters[:, 0] + shifted[:, :, None, 1] * filters[:, 1]
@@ -178,7 +153,7 @@ def track(samples: Samples, locks: FrameTimings, count: int) -> TrackedFrames:
     A pilot repeats every two symbols, so its phase drift shows without knowing the channel. That
     drift is a line over the carriers: what is left of the frequency offset, and the clock's error.
     """
-    spectra = fft.fft(cut_symbols(samples, locks, count), norm="ortho", overwrite_x=True)
+    spectra = _spectra(samples, locks, count)
     frames, blocks = len(spectra), count // 2
     pilots = spectra[..., PILOT_BINS].reshape(frames, -1, blocks, 2, PILOT_BINS.size)
     pilots = pilots.transpose(0, 2, 1, 3, 4).reshape(frames, blocks, -1, PILOT_BINS.size)

@@ -1,4 +1,4 @@
-"""From a frame's cells to its header and its packets."""
+"""From the cells of a frame of waveform 1 to its header and its packets."""
 
 import math
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from gr_hqam.coding.code import Code
 from gr_hqam.core.arguments import Floats, Samples
 from gr_hqam.mapping.constellation import LAYERS
 from gr_hqam.ofdm import DelayPrior, Receiver, Reception
@@ -30,6 +31,7 @@ from gr_hqam.waveforms.modem.mode import (
 
 # Echoes lie within the prefix, give or take their side lobes and the clock's drift.
 _EARLY = 3
+_CONVOLUTIONAL_MARGIN = 0.2
 Payloads = dict[str, bytes | None]
 
 
@@ -88,7 +90,7 @@ def decode_packets(
         index
         for index, found in enumerate(payloads)
         if any(
-            data is None and _information(quick.llrs[layer][index]) > mode.frame.codes[layer].rate
+            data is None and _has_hope(quick.llrs[layer][index], mode.frame.codes[layer])
             for layer, data in found.items()
         )
     ]
@@ -96,6 +98,12 @@ def decode_packets(
         patient = Receiver(mode.frame, "leave-one-out", iterations, _prior(), "maxlog")
         collect(patient.receive(framed[retries], None, noise[retries]), retries)
     return [dict(sorted(found.items())) for found in payloads], quick
+
+
+def _has_hope(llrs: Floats, code: Code) -> bool:
+    """Whether iterations can rescue a packet. A convolutional code needs far more than its rate."""
+    margin = 0 if code.is_turbo else _CONVOLUTIONAL_MARGIN * (1 - code.rate)
+    return _information(llrs) > code.rate + margin
 
 
 def _information(llrs: Floats) -> float:

@@ -3,7 +3,8 @@
 import struct
 import zlib
 from dataclasses import dataclass
-from functools import cache
+from enum import IntEnum
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +13,32 @@ from gr_hqam.core.arguments import Bytes
 from gr_hqam.core.randomness import random_bytes
 from gr_hqam.mapping.constellation import LAYERS, Constellation
 from gr_hqam.ofdm import Frame
+from gr_hqam.waveforms.frames import PREFIXES
 from gr_hqam.waveforms.modem.mode import CODES, CRC_BYTES, DATA_BINS, HEADER_SYMBOLS, VERSION, Mode
 
 SEQUENCES = 1 << 24
 UNKNOWN_SIZE = (1 << 40) - 1
+UNIQUE_TRANSFER = 1 << 31
+"""Set in the transfer numbers of waveform 2. Waveform 1's tell only the first packets apart."""
 
-_MODE = struct.Struct(">BBBBffH")
-_SLOT_BYTES = 15
-HEADER_BYTES = _MODE.size + len(LAYERS) * _SLOT_BYTES + CRC_BYTES
+HEADER_BYTES = 48
+HEADER_SIZES = {1: HEADER_BYTES, 2: 70}
+"""For each waveform."""
+_MODE, _SLOT_TAIL = struct.Struct(">BBBBff"), struct.Struct(">HQ")
+_SLOT_SIZES = {1: 15, 2: 15 + _SLOT_TAIL.size}
 _HEADER_STREAM, _PACKET_STREAM = 5, 6
+
+
+class Kind(IntEnum):
+    """What a layer carries. Waveform 1 does not say, and counts as bytes."""
+
+    BYTES = 0
+    DATAGRAMS = 1
+    """Messages without a beginning that matters, so a receiver that joins late has lost nothing."""
+    FILE = 2
+    """Part of a file, whose holes later packets will fill."""
+    REPAIR = 3
+    """A repair packet of such a file. The offset names it."""
 
 
 class Slot(NamedTuple):
@@ -37,8 +55,25 @@ class Slot(NamedTuple):
     """It is not the start of a message."""
     more: bool = False
     """It is not the end of one."""
+    kind: Kind = Kind.BYTES
+    parts: int = 0
+    """If above 0, the packet holds this many messages or parts of them, after their lengths."""
+    digest: int = 0
+    """Of the whole stream, or 0 until that is known."""
+
+    @property
+    def end(self) -> int:
+        """The bytes of the stream before the next packet."""
+        return self.offset + self.length - 2 * self.parts
+
+    @property
+    def is_possible(self) -> bool:
+        if self.kind == Kind.REPAIR:
+            return bool(self.size and self.length) and self.length % 8 == self.parts == 0
+        return self.offset <= self.end <= (UNKNOWN_SIZE if self.size is None else self.size)
 
     def pack(self) -> bytes:
+        """The fields that both waveforms have."""
         size = UNKNOWN_SIZE if self.size is None else self.size
         flags = self.continues << 15 | self.more << 14 | self.length
         fields = (
@@ -55,9 +90,9 @@ class Slot(NamedTuple):
             int.from_bytes(data[a:b], "big") for a, b in ((0, 3), (3, 8), (8, 13), (13, 15))
         )
         known = None if size == UNKNOWN_SIZE else size
-        return cls(
-            sequence, offset, known, flags & 0x3FFF, bool(flags >> 15), bool(flags >> 14 & 1)
-        )
+        tail, digest = _SLOT_TAIL.unpack(data[15:]) if len(data) > 15 else (0, 0)
+        packet = flags & MAX_LENGTH, bool(flags >> 15), bool(flags >> 14 & 1)
+        return cls(sequence, offset, known, *packet, Kind(tail >> 14), tail & MAX_LENGTH, digest)
 
 
 MAX_LENGTH = 0x3FFF
@@ -75,51 +110,57 @@ class Header:
     slots: tuple[Slot, ...]
 
     def pack(self) -> bytes:
-        mode = self.mode
-        codes = [CODES.index(code) for code in (mode.code, mode.refinement_code)]
-        fields = _MODE.pack(
-            VERSION << 4 | mode.tx,
-            (mode.order.bit_length() - 1) << 4 | mode.base_bits,
-            codes[0] << 4 | codes[1],
-            mode.symbols,
-            mode.alpha,
-            mode.angle,
-            self.transfer,
-        )
-        return _with_crc(fields + b"".join(slot.pack() for slot in self.slots))
+        if self.mode.waveform == 1:
+            transfer, slots = self.transfer.to_bytes(2, "big"), map(Slot.pack, self.slots)
+        else:
+            transfer, slots = self.transfer.to_bytes(4, "big"), map(_long_slot, self.slots)
+        return _with_crc(_packed_mode(self.mode) + transfer + b"".join(slots))
 
     @classmethod
     def unpack(cls, data: bytes) -> "Header":
         """Raises ValueError unless the header is intact and every field makes sense."""
-        if len(data) != HEADER_BYTES or _with_crc(data[:-CRC_BYTES]) != data:
+        if len(data) not in HEADER_SIZES.values() or _with_crc(data[:-CRC_BYTES]) != data:
             raise ValueError("the header is damaged")
-        first, bits, codes, symbols, alpha, angle, transfer = _MODE.unpack_from(data)
-        if first >> 4 != VERSION:
-            raise UnknownVersion(f"the waveform has version {first >> 4}, and this is {VERSION}")
-        if max(codes >> 4, codes & 15) >= len(CODES):
-            raise ValueError("the header names an unknown code")
-        mode = Mode(
-            1 << (bits >> 4),
-            alpha,
-            angle,
-            bits & 15,
-            CODES[codes >> 4],
-            CODES[codes & 15],
-            first & 15,
-            symbols,
-        )
-        starts = range(_MODE.size, HEADER_BYTES - CRC_BYTES, _SLOT_BYTES)
-        slots = tuple(Slot.unpack(data[start : start + _SLOT_BYTES]) for start in starts)
+        if HEADER_SIZES.get(data[0] >> 4) != len(data):
+            raise UnknownVersion(f"the waveform has version {data[0] >> 4}, and this is {VERSION}")
+        mode = _unpacked_mode(data[: _MODE.size])
+        first, size = _MODE.size + 2 * mode.waveform, _SLOT_SIZES[mode.waveform]
+        starts = range(first, len(data) - CRC_BYTES, size)
+        slots = tuple(Slot.unpack(data[start : start + size]) for start in starts)
         for layer, slot in zip(LAYERS, slots, strict=True):
-            past_the_end = slot.size is not None and slot.offset + slot.length > slot.size
-            if slot.length > mode.capacities.get(layer, 0) or past_the_end:
+            if slot.length > mode.capacities.get(layer, 0) or not slot.is_possible:
                 raise ValueError(f"the header gives the {layer} packet an impossible length")
-        return cls(mode, transfer, slots)
+        return cls(mode, int.from_bytes(data[_MODE.size : first], "big"), slots)
+
+
+def _long_slot(slot: Slot) -> bytes:
+    return slot.pack() + _SLOT_TAIL.pack(slot.kind << 14 | slot.parts, slot.digest)
+
+
+def _packed_mode(mode: Mode) -> bytes:
+    return _MODE.pack(
+        mode.waveform << 4 | PREFIXES.index(mode.prefix) << 2 | mode.tx,
+        (mode.order.bit_length() - 1) << 4 | mode.base_bits,
+        CODES.index(mode.code) << 4 | CODES.index(mode.refinement_code or mode.code),
+        mode.symbols,
+        mode.alpha,
+        mode.angle,
+    )
+
+
+@lru_cache(maxsize=8)
+def _unpacked_mode(data: bytes) -> Mode:
+    first, bits, codes, symbols, alpha, angle = _MODE.unpack(data)
+    if max(codes >> 4, codes & 15) >= len(CODES):
+        raise ValueError("the header names an unknown code")
+    points = 1 << (bits >> 4), alpha, angle, bits & 15
+    layout = first & 3, symbols, PREFIXES[first >> 2 & 3], first >> 4
+    return Mode(*points, CODES[codes >> 4], CODES[codes & 15], *layout)
 
 
 @cache
 def header_frame() -> Frame:
-    """QPSK in Alamouti's code. A single antenna sends just the first antenna's part."""
+    """Waveform 1's: QPSK in Alamouti's code. A single antenna sends the first one's part."""
     bits = {"base": 8 * HEADER_BYTES}
     return Frame(Constellation(4), "133,171", DATA_BINS.size, HEADER_SYMBOLS, tx=2, data_bits=bits)
 

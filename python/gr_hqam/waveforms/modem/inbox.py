@@ -1,10 +1,11 @@
 """Joins packets into messages, and counts what was lost."""
 
+import hashlib
 from collections.abc import Callable
 from typing import Any
 
-from gr_hqam.waveforms.modem.framing import SEQUENCES, Slot
-from gr_hqam.waveforms.modem.outbox import MAX_MESSAGE
+from gr_hqam.waveforms.modem.framing import SEQUENCES, Kind, Slot
+from gr_hqam.waveforms.modem.outbox import MAX_MESSAGE, parts_of, short_digest
 
 MOST_HOLES_LISTED = 1000
 
@@ -17,33 +18,57 @@ class Inbox:
         self.good = self.lost = self.received_bytes = self.missing_bytes = 0
         self.holes: list[list[int]] = []
         self.size: int | None = None
+        self.kind = Kind.BYTES
+        self.is_wrong = False
+        """All bytes came, but they are not those that the sender's digest describes."""
         self._transfer: int | None = None
-        self._sequence = self._offset = 0
+        self._sequence = self._offset = self._longest = self._joined_at = 0
         self._message: bytearray | None = None
+        self._hashed: hashlib._Hash | None = None
+        self._was_cut = False
 
     @property
     def has_ended(self) -> bool:
+        """Whether the end of the stream has gone by."""
         return self._offset == self.size
+
+    @property
+    def has_everything(self) -> bool:
+        """Whether nothing more is wanted. A stream goes on to the next transfer."""
+        return False
+
+    @property
+    def is_repeated(self) -> bool:
+        """Whether packets that are yet to come can fill its holes."""
+        return False
+
+    def join_at(self, transfer: int, slot: Slot) -> None:
+        """Begins at this slot of a live stream that was running before anybody listened."""
+        if slot.kind == Kind.DATAGRAMS or slot.size is None:
+            self._transfer, self._sequence = transfer, slot.sequence
+            self._offset = self._joined_at = slot.offset
 
     def add(self, transfer: int, slot: Slot, payload: bytes | None) -> None:
         """`payload` is None if the slot's packet was damaged, or if it had none."""
+        if slot.kind == Kind.REPAIR:
+            slot, payload = Slot(slot.sequence + 1, slot.size or 0, slot.size, kind=Kind.FILE), None
         if transfer != self._transfer or slot.offset < self._offset:
-            if not self._starts_anew():
-                return
-            self._transfer, self._message = transfer, None
-            self._sequence = self._offset = 0
-        self.size = slot.size
-        self.lost += (slot.sequence - self._sequence) % SEQUENCES
-        self._skip_to(slot.offset)
+            self._begin(transfer)
+        self.size, self.kind = slot.size, slot.kind
+        self._longest = max(self._longest, slot.length)
+        if slot.offset > self._offset:
+            gap = slot.offset - self._offset
+            counted = (slot.sequence - self._sequence) % SEQUENCES
+            self.lost += counted if slot.kind != Kind.FILE else -(-gap // max(self._longest, 1))
+            self._skip_to(slot.offset)
         self._sequence = slot.sequence + bool(slot.length)
-        if payload is None:
+        if parts := [] if payload is None else parts_of(payload, slot.parts):
+            self._take(slot, parts)
+        else:
             self.lost += bool(slot.length)
-            self._skip_to(slot.offset + slot.length)
-            return
-        self.good += 1
-        self.received_bytes += len(payload)
-        self._offset += len(payload)
-        self._write(slot, payload)
+            self._skip_to(slot.end)
+        if self._hashed and slot.digest and self.has_ended:
+            self.is_wrong |= short_digest(self._hashed) != slot.digest
 
     def finish(self, capacity: int) -> None:
         """Writes off what the last header promised and never came."""
@@ -51,19 +76,33 @@ class Inbox:
             self.lost += -(-(self.size - self._offset) // max(capacity, 1))
             self._skip_to(self.size)
 
-    def report(self) -> dict[str, Any]:
+    def report(self, stopped: bool = False) -> dict[str, Any]:
+        """`stopped` says that the listener chose to stop, so an endless stream is not cut short."""
         return {
             "good": self.good,
             "lost": self.lost,
+            "repaired": 0,
             "bytes": self.received_bytes,
             "size": self.size,
             "missing_bytes": self.missing_bytes,
             "holes": self.holes,
-            "complete": self.has_ended and not self.missing_bytes,
+            "wrong_digest": self.is_wrong,
+            "complete": self._is_whole(stopped) and not (self.missing_bytes or self.is_wrong),
         }
 
-    def _starts_anew(self) -> bool:
-        return True
+    def _is_whole(self, stopped: bool) -> bool:
+        if self._was_cut or self._transfer is None:
+            return False
+        if self.kind == Kind.DATAGRAMS:
+            return self.size is None or self.has_ended
+        return stopped if self.size is None else self.has_ended and not self._joined_at
+
+    def _begin(self, transfer: int) -> None:
+        if self._transfer is not None:
+            self.finish(self._longest)
+            self._was_cut |= not self._is_whole(stopped=False)
+        self._transfer, self._message, self._hashed = transfer, None, hashlib.sha256()
+        self._sequence = self._offset = self._joined_at = 0
 
     def _skip_to(self, offset: int) -> None:
         if (gap := offset - self._offset) <= 0:
@@ -73,15 +112,26 @@ class Inbox:
         elif len(self.holes) < MOST_HOLES_LISTED:
             self.holes.append([self._offset, gap])
         self.missing_bytes += gap
-        self._offset, self._message = offset, None
+        self._offset, self._message, self._hashed = offset, None, None
 
-    def _write(self, slot: Slot, payload: bytes) -> None:
-        if not slot.continues:
+    def _take(self, slot: Slot, parts: list[bytes]) -> None:
+        self.good += 1
+        for index, part in enumerate(parts):
+            self.received_bytes += len(part)
+            self._offset += len(part)
+            if self._hashed:
+                self._hashed.update(part)
+            self._join(part, slot.continues and index == 0, slot.more and index == len(parts) - 1)
+
+    def _join(self, part: bytes, continues: bool, more: bool) -> None:
+        if not continues:
             self._message = bytearray()
-        if self._message is None or len(self._message) + len(payload) > MAX_MESSAGE:
-            self._message = None
+        if self._message is None:
             return
-        self._message += payload
-        if not slot.more:
+        if len(self._message) + len(part) > MAX_MESSAGE:
+            self._message, self._was_cut = None, True
+            return
+        self._message += part
+        if not more:
             self._deliver(bytes(self._message))
             self._message = None

@@ -13,15 +13,17 @@ from gr_hqam.diversity.antennas import checked_tx
 from gr_hqam.mapping.constellation import Constellation
 from gr_hqam.ofdm import Frame
 from gr_hqam.ofdm.frame import quarter_turns
+from gr_hqam.waveforms.frames import MODEM, checked_prefix, frame_format
 
-VERSION = 1
+VERSION = 2
+WAVEFORMS = (1, 2)
 
 FFT_SIZE = 256
 PREFIX = 32
 SYMBOL = FFT_SIZE + PREFIX
 
 USED_BINS = np.r_[-104:0, 1:105]
-# Odd and even in turn, so that the pilots do not look like the preamble's repeated half.
+# Waveform 1's are odd and even in turn, so that they do not look like the preamble.
 PILOT_BINS = np.r_[-98:0:13, 7:105:13]
 DATA_BINS = np.setdiff1d(USED_BINS, PILOT_BINS)
 
@@ -37,7 +39,7 @@ def _runs(bins: Indices) -> list[tuple[slice, slice]]:
 DATA_RUNS = _runs(DATA_BINS)
 """Stretches of data carriers, and their places in the FFT. Slices copy faster than an index."""
 
-# A frame is the preamble, two training symbols, the header and the data.
+# A frame of waveform 1 is the preamble, two training symbols, the header and the data.
 HEADER_SYMBOLS = 4
 LEAD_SYMBOLS = 1 + 2 + HEADER_SYMBOLS
 MAX_SYMBOLS = 254
@@ -69,7 +71,25 @@ def pilot_cells() -> Samples:
 
 @dataclass(frozen=True)
 class Mode:
-    """What the header tells the receiver about the data cells. SSD is on if `angle` is not 0."""
+    """How the modem sends. Each frame's header tells the receiver all of it.
+
+    Args:
+        order, alpha, angle, base_bits: Those of the `Constellation`. Signal space diversity is on
+            if `angle` is not 0.
+        code: The base layer's code: "133,171" or "5,7", with "@2/3" to "@7/8" for a higher rate,
+            or "turbo" or "turbo@1/3".
+        refinement_code: The refinement layer's, by default the same.
+        tx: The number of transmit antennas: 1, or 2 for Alamouti's code.
+        symbols: The data in a frame, in OFDM symbols: an even number, 2 to 254. Waveform 2 wastes
+            no cells with 6, 16, 26 and so on.
+        prefix: The cyclic prefix: 32, 48, 64 or 80 samples. It must cover the echoes.
+        waveform: 2, or 1 for a receiver with gr-hqam 0.1. That needs a channel that holds still
+            for a frame, and has a prefix of 32.
+
+    >>> mode = Mode(alpha=2, code="133,171")
+    >>> mode.capacities, mode.frame_samples
+    ({'base': 1339, 'refinement': 1339}, 18480)
+    """
 
     order: int = 16
     alpha: float = 2.0
@@ -79,7 +99,8 @@ class Mode:
     refinement_code: str | None = None
     tx: int = 1
     symbols: int = 56
-    """Data symbols in a frame. The channel must hold still for that long."""
+    prefix: int = PREFIX
+    waveform: int = VERSION
 
     def __post_init__(self) -> None:
         settled = {
@@ -89,13 +110,18 @@ class Mode:
             "code": _known_code("code", self.code),
             "refinement_code": _known_code("refinement_code", self.refinement_code or self.code),
             "tx": checked_tx(self.tx),
+            "prefix": checked_prefix(self.prefix),
             **{
                 name: as_int(name, getattr(self, name))
-                for name in ("order", "base_bits", "symbols")
+                for name in ("order", "base_bits", "symbols", "waveform")
             },
         }
         for name, value in settled.items():
             object.__setattr__(self, name, value)
+        if self.waveform not in WAVEFORMS:
+            raise ValueError(f"waveform must be 1 or 2 (got {self.waveform})")
+        if self.waveform == 1 and self.prefix != PREFIX:
+            raise ValueError(f"prefix must be {PREFIX} in waveform 1 (got {self.prefix})")
         if not 2 <= self.symbols <= MAX_SYMBOLS or self.symbols % 2:
             raise ValueError(f"symbols must be even, 2 to {MAX_SYMBOLS} (got {self.symbols})")
         if not 1e-3 <= self.alpha <= 1e3:
@@ -107,6 +133,7 @@ class Mode:
 
     @property
     def frame(self) -> Frame:
+        """The constellation and the codes of a frame's data cells."""
         return _frame(self)
 
     @property
@@ -116,7 +143,18 @@ class Mode:
 
     @property
     def frame_samples(self) -> int:
-        return (LEAD_SYMBOLS + self.symbols) * SYMBOL
+        """The samples in one frame."""
+        if self.waveform == 1:
+            return (LEAD_SYMBOLS + self.symbols) * SYMBOL
+        return format_of(self).samples
+
+
+@lru_cache(maxsize=8)
+def format_of(mode: Mode) -> _kernels.FrameFormat:
+    """The shortest frame of waveform 2 that holds the header and the data."""
+    period = _kernels.pilot_period(mode.tx, mode.prefix)
+    periods = max(-(-(HEADER_SYMBOLS + mode.symbols) // period), 2)
+    return frame_format(MODEM, mode.tx, mode.prefix, periods * period)
 
 
 @lru_cache(maxsize=8)

@@ -1,61 +1,98 @@
 """From packets to samples."""
 
+import secrets
 import zlib
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import fft
 
 from gr_hqam.core.arguments import Samples, as_float
 from gr_hqam.mapping.constellation import LAYERS
-from gr_hqam.waveforms.modem import mode as waveform
-from gr_hqam.waveforms.modem.framing import (
-    MAX_LENGTH,
-    Header,
-    Slot,
-    header_bits,
-    header_frame,
-    packet_bits,
+from gr_hqam.waveforms.frames import DEFAULT_LEVEL, PEAK
+from gr_hqam.waveforms.modem import waveform1, waveform2
+from gr_hqam.waveforms.modem.framing import MAX_LENGTH, UNIQUE_TRANSFER, Header, packet_bits
+from gr_hqam.waveforms.modem.lanes import (
+    MOST_REPAIR_PERCENT,
+    FileLane,
+    FileSource,
+    Packet,
+    StreamLane,
 )
-from gr_hqam.waveforms.modem.mode import FFT_SIZE, LEAD_SYMBOLS, PREFIX, Mode
+from gr_hqam.waveforms.modem.mode import Mode
 from gr_hqam.waveforms.modem.outbox import Outbox, Source
 
-DEFAULT_LEVEL = 0.2
-PEAK = 0.98
+__all__ = ["DEFAULT_LEVEL", "PEAK", "Modulator", "Packets"]
 
-Packets = list[tuple[Slot, bytes]]
+Packets = list[Packet]
 
 
 class Modulator:
     """Takes a packet from each layer's source for every frame.
 
-    `level` is the RMS amplitude, summed over the antennas. Peaks are limited to 0.98, which at the
-    default level is 14 dB above it and as good as never reached.
+    Args:
+        mode: How to send.
+        sources: For each layer that is sent, an `Outbox` or another source.
+        level: The RMS amplitude, summed over the antennas. Peaks are limited to 0.98, which is
+            14 dB above the default and as good as never reached.
+        repair: The repair packets that follow a file, in percent of its own packets, up to 300.
+        loop: Whether a file is sent again and again.
+
+    Attributes:
+        frames: The frames made so far.
+        finished: Whether every source has ended, and a frame has said so.
+
+    >>> modulator = Modulator(Mode(), {"base": Outbox([bytes(2000)])})
+    >>> modulator.next_frames(10).shape, modulator.finished
+    ((1, 36960), True)
     """
 
     def __init__(
-        self, mode: Mode, sources: Mapping[str, Source], level: float = DEFAULT_LEVEL
+        self,
+        mode: Mode,
+        sources: Mapping[str, Source],
+        level: float = DEFAULT_LEVEL,
+        repair: float = 0,
+        loop: bool = False,
     ) -> None:
         if not 0 < as_float("level", level) <= 0.5:
             raise ValueError(f"level must be above 0 and at most 0.5 (got {level:g})")
         if extra := set(sources) - set(mode.capacities):
             raise ValueError(f"{min(extra)} needs bits of its own; give fewer base bits")
         self.mode, self._level = mode, float(level)
-        self._sources = [sources.get(layer, Outbox([])) for layer in LAYERS]
-        self._capacities = [min(mode.capacities.get(layer, 0), MAX_LENGTH) for layer in LAYERS]
-        self._next = [Slot() for _ in LAYERS]
+        self._lanes = _lanes(mode, sources, as_float("repair", repair), loop)
+        self._sender = waveform2.Sender(mode, self._level) if mode.waveform == 2 else None
         self._transfer: int | None = None
+        if self._sender:
+            # The same files always give the same recording. A live stream is like no other.
+            digests = [lane.digest for lane in self._lanes]
+            known = zlib.crc32(b"".join(digest.to_bytes(8, "big") for digest in digests))
+            self._transfer = UNIQUE_TRANSFER | (known if all(digests) else secrets.randbits(32))
         self.frames = 0
         self.finished = False
-        """Every source has ended, and a frame has said so."""
 
     @property
     def sent(self) -> dict[str, dict[str, int]]:
-        slots = zip(self.mode.capacities, self._next, strict=False)
-        return {layer: {"packets": slot.sequence, "bytes": slot.offset} for layer, slot in slots}
+        """The packets and the bytes of each layer so far."""
+        lanes = zip(self.mode.capacities, self._lanes, strict=False)
+        return {layer: {"packets": lane.packets, "bytes": lane.bytes} for layer, lane in lanes}
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether the last frame was full on some layer, so that more data is likely to wait."""
+        return any(lane.was_full and not lane.finished for lane in self._lanes)
+
+    @property
+    def has_spare_packets(self) -> bool:
+        """Whether it sends repair packets or repeats, which a receiver may well not need."""
+        return any(isinstance(lane, FileLane) and lane.has_spare_packets for lane in self._lanes)
+
+    def close(self) -> None:
+        """Ends the transfer here. The next frame is the last, and says where live streams ended."""
+        for lane in self._lanes:
+            lane.closed = True
 
     def next_frames(self, most: int) -> Samples:
-        """Up to `most` frames, a row for each antenna; fewer, or none, if no data is waiting."""
+        """Returns up to `most` frames, a row for each antenna: fewer, or none, if no data waits."""
         frames: list[Packets] = []
         while len(frames) < most and (packets := self._next_packets()):
             frames.append(packets)
@@ -65,52 +102,48 @@ class Modulator:
     def _next_packets(self) -> Packets | None:
         if self.finished:
             return None
-        packets = []
-        for index, source in enumerate(self._sources):
-            payload, continues, more = source.take(self._capacities[index])
-            slot = Slot(*self._next[index][:2], source.size, len(payload), continues, more)
-            self._next[index] = Slot(slot.sequence + bool(payload), slot.offset + len(payload))
-            packets.append((slot, payload))
-        self.finished = all(slot.offset + slot.length == slot.size for slot, _ in packets)
+        packets = [lane.next_packet() for lane in self._lanes]
+        self.finished = all(lane.finished for lane in self._lanes)
         return packets if self.finished or any(payload for _, payload in packets) else None
 
     def _samples(self, frames: list[Packets]) -> Samples:
-        mode, tx = self.mode, self.mode.tx
         if self._transfer is None:
-            # From the content, so that the same files always give the same recording.
-            self._transfer = (
-                zlib.crc32(b"".join(slot.pack() + data for slot, data in frames[0])) & 0xFFFF
-            )
+            first = b"".join(slot.pack() + data for slot, data in frames[0])
+            self._transfer = zlib.crc32(first) & 0xFFFF
         headers = [
-            Header(mode, self._transfer, tuple(slot for slot, _ in frame)) for frame in frames
+            Header(self.mode, self._transfer, tuple(slot for slot, _ in frame)) for frame in frames
         ]
-        lead = header_frame().transmit(
-            {"base": np.array([header_bits(header) for header in headers])}
-        )
         bits = {
             layer: np.array(
                 [packet_bits(frame[index][1], frame[index][0], layer, size) for frame in frames]
             )
-            for index, (layer, size) in enumerate(mode.frame.data_bits.items())
+            for index, (layer, size) in enumerate(self.mode.frame.data_bits.items())
         }
-        data = mode.frame.transmit(bits)[:, :, tx:]
+        if self._sender:
+            return self._sender.samples_of(headers, bits)
+        return waveform1.samples_of(headers, bits, self._level)
 
-        # What is built for two antennas has half the power on each.
-        whole = np.float32((2 / tx) ** 0.5)
-        cells = np.zeros((tx, len(frames), LEAD_SYMBOLS + mode.symbols, FFT_SIZE), np.complex64)
-        cells[:, :, 0, waveform.USED_BINS] = waveform.PREAMBLES[:tx, None] * whole
-        pilots = np.tile(waveform.pilot_cells()[:tx] * whole, (1, cells.shape[2] // 2, 1))
-        cells[:, :, 1:, waveform.PILOT_BINS] = pilots[:, None]
-        for source, target in waveform.DATA_RUNS:
-            cells[:, :, 1:LEAD_SYMBOLS, target] = lead[:, :tx, :, source].swapaxes(0, 1) * whole
-            cells[:, :, LEAD_SYMBOLS:, target] = data[..., source].swapaxes(0, 1)
 
-        symbols = fft.ifft(cells, norm="forward", overwrite_x=True)
-        symbols *= self._level / waveform.USED_BINS.size**0.5
-        samples: Samples = np.concatenate([symbols[..., -PREFIX:], symbols], axis=-1).reshape(
-            tx, -1
-        )
-        parts = samples.view(np.float32)
-        if max(parts.max(), -parts.min()) > PEAK / 2**0.5:
-            samples *= PEAK / np.maximum(np.abs(samples), np.float32(PEAK))
-        return samples
+def _lanes(
+    mode: Mode, sources: Mapping[str, Source], repair: float, loop: bool
+) -> list[StreamLane | FileLane]:
+    if not 0 <= repair <= MOST_REPAIR_PERCENT:
+        raise ValueError(f"repair must be 0 to {MOST_REPAIR_PERCENT} percent (got {repair:g})")
+    wish = "repair" if repair else "loop" if loop else None
+    if wish and mode.waveform == 1:
+        raise ValueError(f"{wish} needs waveform 2")
+    if wish and not any(isinstance(source, FileSource) for source in sources.values()):
+        raise ValueError(f"{wish} needs a file; a pipe or UDP cannot be read twice")
+    lanes: list[StreamLane | FileLane] = []
+    for layer in LAYERS:
+        source = sources.get(layer, Outbox([]))
+        capacity = min(mode.capacities.get(layer, 0), MAX_LENGTH)
+        if wish and isinstance(source, FileSource) and source.size:
+            lanes.append(FileLane(source, capacity, repair, loop))
+        else:
+            lanes.append(StreamLane(source, capacity, extended=mode.waveform == 2))
+    files = [lane for lane in lanes if isinstance(lane, FileLane)]
+    frames = max((lane.pass_packets for lane in files), default=0)
+    for lane in files:
+        lane.stretch_to(frames)
+    return lanes
