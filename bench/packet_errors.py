@@ -8,16 +8,16 @@ from gr_hqam.core.randomness import random_bits
 from gr_hqam.core.runtime import one_blas_thread
 from gr_hqam.waveforms.modem.mode import FFT_SIZE, USED_BINS
 
-FRAMES = 400
+FRAMES = 1000
 SNRS_DB = {"base": (4, 4.5, 5, 5.5), "refinement": (11.5, 12, 12.5, 13)}
 MODE = modem.Mode()
 
 
-def with_modem(layer: str, snr_db: float) -> float:
+def with_modem(layer: str, snr_db: float, waveform: int) -> float:
     outboxes = {
         name: modem.Outbox([bytes(size)] * FRAMES) for name, size in MODE.capacities.items()
     }
-    [x] = modem.Modulator(MODE, outboxes).next_frames(FRAMES)
+    [x] = modem.Modulator(modem.Mode(waveform=waveform), outboxes).next_frames(FRAMES)
     x *= np.exp(0.2j * np.arange(x.size))
     x += hq.random_gaussian(x.size, 1, variance=0.2**2 / 10 ** (snr_db / 10))
     frames = modem.Demodulator(layers=[layer]).feed(x, last=True)
@@ -40,7 +40,8 @@ def with_genie(layer: str, snr_db: float) -> float:
 
 if __name__ == "__main__":
     one_blas_thread()
-    print("layer, SNR in dB, modem, genie")
+    print("layer, SNR in dB, waveform 2, waveform 1, genie")
     for name, snrs in SNRS_DB.items():
         for snr in snrs:
-            print(f"{name}, {snr}, {with_modem(name, snr):.3f}, {with_genie(name, snr):.3f}")
+            rates = with_modem(name, snr, 2), with_modem(name, snr, 1), with_genie(name, snr)
+            print(name, snr, *(f"{rate:.3f}" for rate in rates), sep=", ", flush=True)
