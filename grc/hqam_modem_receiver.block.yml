@@ -58,8 +58,8 @@ documentation: >-
     - base, refinement: each layer's packets, as PDUs (GNU Radio's messages of bytes).
 
     - statistics: a dictionary for each frame, with frames, snr_db, frequency_offset_hz,
-    clock_offset_ppm, clipped, overflows, base_good, base_lost, refinement_good and refinement_lost.
-    A Function Probe can read these with statistic(name).
+    clock_offset_ppm, clipped, iq_swapped, overflows, base_good, base_lost, refinement_good and
+    refinement_lost. A Function Probe can read these with statistic(name).
 
     - symbols: for a QT GUI Constellation Sink of type Complex Message.
 

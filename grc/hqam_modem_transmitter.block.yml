@@ -139,6 +139,11 @@ documentation: >-
 
     - Data Symbols: the OFDM symbols of data in a frame.
 
+    - Cyclic Prefix: the guard before each OFDM symbol, in samples. It must outlast the channel's
+    echoes, and a longer one lowers the data rate.
+
+    - Waveform: 2, or 1 for a receiver that runs gr-hqam 0.1. Waveform 1 has only the prefix of 32.
+
     - RMS Level: the amplitude of the samples.
 
     - Sample Rate (Hz), USRP Sink ID: with two antennas, give these, so that every burst gets a
