@@ -6,14 +6,16 @@ from PyQt5.QtCore import QPointF, QRectF, Qt, QTimer
 from PyQt5.QtGui import QColor, QPainter, QPen, QPolygonF
 from PyQt5.QtWidgets import QPushButton, QSizePolicy, QWidget
 
+from gr_hqam.companion.references import Expected
 from gr_hqam.companion.scoreboard import Row, Scoreboard
 from gr_hqam.companion.window import enlarge_window
 from gr_hqam.core.estimates import Estimate
 
 # Okabe and Ito's colours, which stay distinct for the colour-blind; their yellow is darkened.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#222222", "#8f8600")
-_COLUMNS = {"Layer": 0, "Measured": 0.23, "95 % interval": 0.36, "Expected": 0.63, "Errors": 0.88}
+_COLUMNS = {"Layer": 0, "Measured": 0.21, "95 % interval": 0.33, "Expected": 0.58, "Errors": 0.88}
 _MOST_ROWS = 12
+_NEGLIGIBLE = 1e-15
 _LEFT = Qt.AlignLeft | Qt.AlignVCenter
 _RIGHT = Qt.AlignRight | Qt.AlignVCenter
 
@@ -152,13 +154,15 @@ def table_cells(row: Row) -> list[str]:
     rate, expected = row.measured, row.expected
     measured = f"{rate.ber:.2e}" if row.errors else "no errors" if row.bits else "starting"
     interval = f"{rate.low:.2e} to {rate.high:.2e}" if row.errors else f"below {rate.high:.1e}"
-    wanted = ""
-    if expected:
-        value = (
-            f"{expected.ber:.2e}" if expected.ber or not expected.high else f"< {expected.high:.0e}"
-        )
-        wanted = f"{value} ({expected.source})"
+    wanted = _expected_text(expected) if expected else ""
     return [row.layer, measured, interval if row.bits else "", wanted, f"{row.errors:,}"]
+
+
+def _expected_text(rate: Expected) -> str:
+    if rate.ber < _NEGLIGIBLE:
+        return f"below {max(rate.high, _NEGLIGIBLE):.1e} ({rate.source})"
+    doubt = math.ceil(50 * (rate.high - rate.low) / rate.ber)
+    return f"{rate.ber:.2e}{f' ±{doubt} %' if doubt else ''} ({rate.source})"
 
 
 def _colour(index: int) -> QColor:
