@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -40,3 +41,24 @@ def test_the_users_files_come_first_and_are_never_replaced(opened):
 def test_a_wrong_name_is_refused(hqam):
     assert "the examples are 1_hierarchical_qam" in hqam.error("grc lnik")
     assert "no such file" in hqam.error("grc absent/link.grc")
+
+
+@pytest.mark.parametrize(
+    ("terminal", "bus", "used"),
+    [
+        ("gnome-terminal", "", "none"),
+        ("gnome-terminal", "unix:path=bus", None),
+        ("xterm", "", None),
+    ],
+)
+def test_a_terminal_that_cannot_start_is_not_used(hqam, tmp_path, monkeypatch, terminal, bus, used):
+    script = "import os; open('used', 'w').write(str(os.getenv('GR_CONF_GRC_XTERM_EXECUTABLE')))"
+    for name in ("gnuradio-companion", terminal):
+        (tmp_path / name).write_text(script)
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setattr("gnuradio.gr.prefs", lambda: Mock(get_string=lambda *_: terminal))
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("DBUS_SESSION_BUS_ADDRESS", bus)
+    monkeypatch.delenv("XDG_RUNTIME_DIR", raising=False)
+    hqam.run("grc")
+    assert Path("used").read_text() == str(used)

@@ -8,6 +8,7 @@ from PyQt5.QtWidgets import QScrollArea
 
 from gr_hqam import theory
 from gr_hqam.companion.ber_chart import table_cells
+from gr_hqam.companion.references import Expected
 from gr_hqam.core.installation import example_directory
 from support.examples import generate, open_example, rows_when, running
 from support.flowgraphs import wait_until
@@ -64,6 +65,11 @@ def test_a_relay_is_shown_beside_the_simulator(platform, tmp_path):
     with running(platform, graph, tmp_path) as top:
         rows = rows_when(top, lambda row: row.expected and row.bits > 5e5)
     assert all(agrees(row) and row.expected.source == "simulator" for row in rows.values())
+    shown = [Expected(2e-3, 1.75e-3, 2.25e-3, "simulator"), Expected(0, 0, 0, "theory")]
+    assert [table_cells(rows["base"]._replace(expected=rate))[3] for rate in shown] == [
+        "2.00e-03 ±13 % (simulator)",
+        "below 1.0e-15 (theory)",
+    ]
 
 
 def test_the_picture_loses_its_layers_one_after_another(platform, tmp_path):
@@ -93,6 +99,7 @@ def test_the_air_examples_talk_through_a_file(platform, tmp_path, monkeypatch):
     assert (tmp_path / "air.cf32").stat().st_size == 8 * 10**6
     with running(platform, open_example(platform, "air_receive"), tmp_path) as top:
         rows = rows_when(top, lambda row: row.bits > 5e5 and top.display.board.snr_db > 30)
+        assert not top.radio.is_simulated
     assert [row.errors for row in rows.values()] == [0, 0]
 
 
@@ -105,6 +112,7 @@ def test_the_air_examples_come_near_to_theory(platform, tmp_path, monkeypatch, n
         bits = 2e7 if changes else 1e6
         row = rows_when(top, lambda row: row.expected and row.bits > bits)["refinement"]
         assert top.display.board.snr_db == pytest.approx(snr_db, abs=0.3)
+        assert changes or top.radio.is_simulated
     assert row.expected.source == "theory"
     # The empty carriers give back 0.9 dB, and estimating the channel costs some of that.
     link = graph.namespace["link"].replace(doppler=0)

@@ -1,5 +1,6 @@
 """hqam grc"""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -35,8 +36,26 @@ def run(options: Namespace) -> Report:
     # GRC runs flowgraphs with the interpreter that started it, which must be this one.
     command = [sys.executable, program, "--", *files]
     output = sys.__stderr__ if options.json else None
-    status = subprocess.run(command, env=grc_environment(), stdout=output, check=False).returncode
+    environment = grc_environment()
+    if _terminal_cannot_start():
+        # Without a terminal, GRC runs a flowgraph that has no window in its own console.
+        environment.setdefault("GR_CONF_GRC_XTERM_EXECUTABLE", "none")
+    status = subprocess.run(command, env=environment, stdout=output, check=False).returncode
     return Report({"status": status, "flowgraphs": files}, lambda: None, status)
+
+
+def _terminal_cannot_start() -> bool:
+    """GNOME's needs a session bus, which a container or a remote display often lacks."""
+    from gnuradio import gr
+
+    terminal = shutil.which(gr.prefs().get_string("grc", "xterm_executable", "xterm"))
+    if terminal is None or not Path(terminal).resolve().name.startswith("gnome-terminal"):
+        return False
+    runtime = os.environ.get("XDG_RUNTIME_DIR")
+    has_bus = os.environ.get("DBUS_SESSION_BUS_ADDRESS") or (
+        runtime and Path(runtime, "bus").exists()
+    )
+    return not (has_bus or shutil.which("dbus-launch"))
 
 
 def _list_examples() -> Report:

@@ -154,7 +154,12 @@ class radio_source(_RadioOrFile):
         stand_in: If the file does not exist, the block warns and simulates the test pattern over
             this link, at 14 dB. Without one that is an error.
         ends_program: As for the `radio_sink`.
+
+    Attributes:
+        is_simulated: Whether the signal is that of `stand_in`.
     """
+
+    is_simulated = False
 
     def __init__(
         self,
@@ -174,7 +179,7 @@ class radio_source(_RadioOrFile):
             self.connect(blocks.file_source(COMPLEX, device, False), start)
         elif stand_in:
             gr.logger(self.name()).warn(f"there is no {device}, so this signal is SIMULATED")
-            start = self._simulate(stand_in)
+            start, self.is_simulated = self._simulate(stand_in), True
         else:
             raise FileNotFoundError(f"{device} is not a file, nor uhd:ARGS or soapy:ARGS")
         for antenna in range(antennas):
