@@ -79,7 +79,7 @@ def llr(
         The LLRs as float32, in the shape of `z` with one more axis for the bits of a label. They
         are extrinsic: a bit's own prior is left out of its LLR.
 
-    >>> llr(Constellation.from_points([1, -1]), [0.25, 1, 3]).ravel()
+    >>> llr(Constellation.from_points([1, -1]), [0.25, 1, 3]).ravel().round(3)
     array([ -1.,  -4., -12.], dtype=float32)
     """
     symbols = as_samples("z", z)

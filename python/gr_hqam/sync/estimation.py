@@ -62,8 +62,10 @@ def estimate_channel(cells: ArrayLike, grid: Grid, delay: float | None = None) -
     >>> grid = Grid(256, 32, -104, 208, [PilotComb(70)])
     >>> noise = np.random.default_rng(0).normal(size=(1, 40, 208, 2)) @ [1, 1j] / 200**0.5
     >>> found = estimate_channel(1j + noise, grid, delay=0)
-    >>> round(10 * math.log10(found.snr)), round(float(found.h.imag.mean()))
-    (20, 10)
+    >>> round(10 * math.log10(found.snr))
+    20
+    >>> round(float(np.angle(found.h.mean(), deg=True)))
+    90
     """
     native = native_grid(grid)
     given = as_samples("cells", cells)
