@@ -39,7 +39,7 @@ def losses(
 ) -> Iterator[tuple[str, np.ndarray]]:
     """N-ary Alamouti has no exact theory, so it is set against a receiver that knows the fades."""
     fine = np.arange(-5, 35, 0.05)
-    theory = hq.theory.ber(link.replace(phases=0) if link.nary else link, fine)
+    theory = hq.theory.ber(link.replace(phases=1) if link.nary else link, fine)
     ends = np.concatenate([crossings(fine, rates) for rates in theory.values()])
     snrs_db = np.arange(np.floor(ends.min()) - 2, ends.max() + 4, 1.5)
     heard, known, _ = zip(*measure(rng, link, doppler / 1e6, snrs_db, frames), strict=True)
