@@ -235,3 +235,10 @@ def test_the_recomputed_relay_gains_at_20_db(scheme, mode, geometry, recomputed)
         for each in (mode, "uniform")
     ]
     assert cooperation.gain_db(*networks, 20, True, 4096) == pytest.approx(recomputed, abs=0.5)
+
+
+def test_the_published_panel_has_none_of_our_corrections():
+    figure = next(each for each in cooperation.PAPER.figures if each.number == "4.10")
+    claim = next(each for each in figure.all_claims if each.text == "AF: MPO over uniform")
+    # This is the recomputed gain above. Leaving a poor relay out would make it nearly 5 dB.
+    assert claim.finding(Workspace(QUICK)).ours.value == pytest.approx(2.5, abs=0.3)

@@ -26,9 +26,9 @@ class Case(NamedTuple):
         own = {"scheme": self.scheme, "mode": self.mode, "geometry": self.geometry}
         if self.corrected or self.scheme == "direct":
             return own
-        return (
-            own | {"combiner": "published"} | ({} if self.scheme == "af" else {"rule": "published"})
-        )
+        # An amplifying relay has no CRC, but with MPO our rule would also try doing without it.
+        has_rule = self.scheme != "af" or self.mode == "mpo"
+        return own | {"combiner": "published"} | ({"rule": "published"} if has_rule else {})
 
     @property
     def _relay_is_right(self) -> bool:
