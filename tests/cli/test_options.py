@@ -45,6 +45,8 @@ def parsed(*words):
         ("rx|--from|x|--freq|2.4|GHz", "freq", 2.4e9),
         ("rx|--from|x|--rate|2Msps", "rate", 2e6),
         ("rx|--from|x|--duration|2min", "duration", 120),
+        ("rx|--from|x|--duration|250ms", "duration", 0.25),
+        ("rx|--from|x|--ppm|500ppb", "ppm", 0.5),
         ("rx|--from|x|--max-size|2GiB", "max_size", 2**31),
         ("channel|x|y|--profile|EPA", "profile", "epa"),
     ],

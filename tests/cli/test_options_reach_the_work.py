@@ -42,6 +42,12 @@ def test_ofdm_gives_each_layer_its_own_code(hqam):
     assert [layer["bits"] for layer in point["layers"].values()] == [64 - 2, 64 - 6]
 
 
+@pytest.mark.parametrize("option", ["--decoder maxlog", "--schedule fresh"])
+def test_an_option_reaches_the_ofdm_receiver(hqam, option):
+    line = "ber ofdm --receiver vbem --symbols 8 --snr 6 --max-bits 8e3 --jobs 1"
+    assert counts(hqam.json(f"{line} {option}")) != counts(hqam.json(line))
+
+
 @pytest.mark.parametrize("exponent", [2, 4])
 def test_a_user_at_half_the_distance_gains_3_db_for_each_power(hqam, exponent):
     line = "ber relay --theory --scheme direct --mode uniform --geometry 1,0.5,1,1,1 --snr 15"
@@ -64,6 +70,12 @@ def test_an_angle_is_designed_for_the_given_layer_and_ebn0(hqam):
     best = hqam.json("design angle --alpha 2 --ebn0 14 --layer refinement")["best"]
     assert best["snr_db"] == pytest.approx(14 + 10 * math.log10(4))
     assert best["ber"] == best["layers"]["refinement"] > best["layers"]["base"]
+
+
+def test_the_weights_of_an_angle_design_are_base_and_then_refinement(hqam):
+    best = hqam.json("design angle --alpha 2 --snr 20 --weights 3,1")["best"]
+    layers = best["layers"]
+    assert best["ber"] == pytest.approx(0.75 * layers["base"] + 0.25 * layers["refinement"])
 
 
 def test_alpha_is_designed_for_the_given_angle_and_targets(hqam):
@@ -96,3 +108,9 @@ def test_a_plot_is_drawn_against_the_chosen_ratio(hqam):
     for option, label in (("", "Es/N0 (dB)"), ("--ebn0", "Eb/N0 (dB)")):
         hqam.text(f"plot rates.json --out plot.svg {option}")
         assert label in Path("plot.svg").read_text()
+
+
+def test_a_plot_has_the_given_title(hqam):
+    hqam.text("theory --out rates.json")
+    hqam.text("plot rates.json --out plot.svg --title", "Roof antenna")
+    assert "Roof antenna" in Path("plot.svg").read_text()

@@ -82,6 +82,29 @@ def test_a_gain_and_a_rate_against_closed_forms():
     )
 
 
+def test_a_published_range_is_judged_as_a_range():
+    column = Column(Theory({}, (20, 20, 1)), "base")
+    rate = oracles.qam16_ber_faded(1, 20)[0]
+    finding = Reading("", (rate / 2, 2 * rate), column, 20).finding(
+        Workspace(Effort(True, 1, None))
+    )
+    assert (finding.verdict, finding.difference) == ("holds", 0)
+
+
+def test_the_rate_over_all_bits_weighs_each_layer_by_its_bits():
+    table = Theory({"order": 64, "fading": "none"}, (20, 20, 1)).compute(Effort(True, 1, None))
+    # Gray-labelled 64-QAM, from the distances to the boundaries of each of an axis' three bits.
+    tails = oracles.gaussian_tail(np.array([1, 3, 5, 9, 13]) * math.sqrt(100 / 21))
+    assert table["all"] == pytest.approx([tails @ [7, 6, -1, 1, -1] / 12], rel=1e-3)
+
+
+def test_a_rate_between_two_points_is_read_on_the_logarithmic_axis():
+    rates = np.array([1e-2, 1e-4])
+    assert Series(np.array([0.0, 2]), rates, rates / 2, 2 * rates).at(1) == pytest.approx(
+        (1e-3, 5e-4, 2e-3)
+    )
+
+
 def test_the_interval_of_a_crossing_covers_the_truth_and_is_not_idle(rng):
     snrs, bits = np.arange(0.0, 9), 10**5
     found = []
