@@ -41,6 +41,15 @@ def test_symbols_are_those_of_numpys_fft(rng, mirrored):
     assert_allclose(sync.read_symbols(samples, SMALL, 7, 6, 0.0123, mirrored), expected, atol=1e-5)
 
 
+@pytest.mark.parametrize("size", [8192, 8196])
+def test_long_transforms_are_those_of_numpy_too(rng, every_target, size):
+    """They are joined from four shorter ones."""
+    grid = sync.Grid(size, 0, -4000, 8000, [sync.PilotComb(100)])
+    samples = motion.gaussian(rng, 1, size)
+    expected = np.fft.fft(samples, norm="ortho")[:, np.arange(-4000, 4000)]
+    assert_allclose(sync.read_symbols(samples, grid, 0, 1)[0], expected, atol=1e-5)
+
+
 def test_a_repeated_half_is_found_with_its_offset(rng):
     samples = motion.gaussian(rng, 2, 20_000) * 0.2
     for start in (3008, 11_200):

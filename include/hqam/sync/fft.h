@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <vector>
 
 #include "hqam/core/types.h"
 
@@ -25,8 +26,10 @@ private:
     using Buffer = std::unique_ptr<cf32, void (*)(void*)>;
 
     size_t size_;
-    Buffer input_;
-    Buffer output_;
+    Direction direction_;
+    /// Empty unless the transform is made of four shorter ones, whose results are in `quarters_`.
+    std::vector<cf32> twiddles_;
+    Buffer input_, output_, quarters_;
     std::unique_ptr<void, void (*)(void*)> plan_;
 };
 

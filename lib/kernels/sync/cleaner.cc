@@ -83,7 +83,7 @@ void Cleaner::push(Span<const cf32> samples, std::vector<cf32>& cleaned) {
     for (size_t first = 0; first < samples.size();) {
         const size_t held = waiting_.size();
         const size_t count = std::min(samples.size() - first, hop_ - held % hop_);
-        waiting_.insert(waiting_.end(), &samples[first], &samples[first] + count);
+        append(waiting_, &samples[first], count);
         first += count;
         if (waiting_.size() % hop_) continue;
         cf32* fresh = &waiting_[waiting_.size() - hop_];
@@ -237,7 +237,7 @@ void Cleaner::choose_notches() {
 /// Finishes the first hop of a window of two. The halves of Hann's window add up to 1.
 void Cleaner::filter(const cf32* window, std::vector<cf32>& cleaned) {
     const size_t held = held_.size();
-    held_.insert(held_.end(), window, window + hop_);
+    append(held_, window, hop_);
     cf32* samples = &held_[held];
     const cf32* spectrum = notched_.empty() ? nullptr : spectrum_of(window);
     if (std::exchange(has_overlap_, spectrum && !has_gone(spectrum))) {
@@ -278,7 +278,7 @@ void Cleaner::blank(std::vector<cf32>& cleaned) {
             }
         }
     }
-    cleaned.insert(cleaned.end(), held_.begin(), held_.begin() + ready * block_);
+    append(cleaned, held_.data(), ready * block_);
     held_.erase(held_.begin(), held_.begin() + ready * block_);
     held_energies_.erase(held_energies_.begin(), held_energies_.begin() + ready * stretches);
     given_ += ready * block_;

@@ -1,6 +1,7 @@
 #include "hqam/sync/estimator.h"
 
 #include <numeric>
+#include <utility>
 
 #include "hqam/core/checks.h"
 #include "sync/loops.h"
@@ -20,16 +21,17 @@ const Grid& checked(const Grid& grid) {
     return grid;
 }
 
-/// Weighs each row and makes it a column. It takes as many rows at a time as stay in the cache.
-void transpose(const cf32* rows, const float* weights, size_t count, size_t width, cf32* out) {
-    constexpr size_t tile = 32;
-    for (size_t first = 0; first < count; first += tile) {
-        const size_t last = std::min(first + tile, count);
-        for (size_t t = 0; t < width; ++t) {
+// So many carriers' gains stay in the cache while they are weighed.
+constexpr size_t tile = 64;
+
+/// Weighs each of `count` rows, and makes it a column of a matrix whose rows are `stride` apart.
+void transpose(const cf32* rows, const float* weights, size_t count, size_t width, cf32* out,
+               size_t stride) {
+    for (size_t t = 0; t < width; ++t, out += stride) {
+        // The rows are too many and too far apart for the processor to foresee.
+        for (size_t k = 0; k < count; k += 8) __builtin_prefetch(out + tile + k, 1);
 #pragma GCC unroll 4
-            for (size_t k = first; k < last; ++k)
-                out[t * count + k] = weights[k] * rows[k * width + t];
-        }
+        for (size_t k = 0; k < count; ++k) out[k] = weights[k] * rows[k * width + t];
     }
 }
 
@@ -64,8 +66,8 @@ struct ChannelEstimator::State {
     std::vector<float> scales, weights;
     /// Of a cell: (rx, symbols), after scaling.
     std::vector<float> powers;
-    std::vector<float> amplitudes, received, explained;
-    /// One antenna's gains: (tx, carriers, symbols).
+    std::vector<float> amplitudes, received, explained, earlier_factors;
+    /// Some of one antenna's gains: (tx, tile, symbols).
     std::vector<cf32> by_carrier;
     std::vector<cf32> factors, ramp, ramp_step;
 };
@@ -124,31 +126,45 @@ double ChannelEstimator::State::weigh(const Fit& fit, size_t antenna, const Hint
                    received.data(), carriers);
     }
 
-    by_carrier.resize(tx * carriers * symbols);
-    explained.assign(carriers, 0);
-    for (size_t row = 0; row < tx * carriers; ++row) {
-        cf32* values = &by_carrier[row * symbols];
-        fit.carrier_gains(antenna * tx + row / carriers, row % carriers, values);
-        multiply(values, factors.data(), 1, values, symbols);
-        explained[row % carriers] += energy(values, symbols) / (tx * symbols);
-    }
-    noise.add_excess(received, explained);
-
     float* weight = &weights[antenna * carriers];
     const float error_share = 1 / (tx * std::pow(grid.pilot_amplitude, 2));
-    for (size_t k = 0; k < carriers; ++k) {
+    const auto weight_of = [&](size_t k) {
         float error = 0;
         for (size_t t = 0; t < tx; ++t) error += error_share * fit.carrier_error(t, k);
         const float damage = hints.damage.empty() ? 0 : hints.damage[antenna * carriers + k];
         // What a notch took may be missing from the gain too, so the mean power stands in for it.
         const float lost =
             damage * std::max(explained[k], damage * powers[antenna * symbols] / usual);
-        weight[k] = 1 / std::sqrt(std::max(noise.factors()[k], 1 + lost) * (1 + error));
+        return 1 / std::sqrt(std::max(noise.factors()[k], 1 + lost) * (1 + error));
+    };
+
+    by_carrier.resize(tx * tile * symbols);
+    explained.assign(carriers, 0);
+    for (size_t first = 0; first < carriers; first += tile) {
+        const size_t count = std::min(tile, carriers - first);
+        for (size_t k = first; k < first + count; ++k) {
+            for (size_t path = 0; path < tx; ++path) {
+                cf32* values = &by_carrier[(path * tile + k - first) * symbols];
+                fit.carrier_gains(antenna * tx + path, k, values);
+                multiply(values, factors.data(), 1, values, symbols);
+                explained[k] += energy(values, symbols) / (tx * symbols);
+            }
+            weight[k] = weight_of(k);
+        }
+        for (size_t path = 0; path < tx; ++path) {
+            transpose(&by_carrier[path * tile * symbols], weight + first, count, symbols,
+                      gains + path * symbols * carriers + first, carriers);
+        }
     }
 
-    for (size_t path = 0; path < tx; ++path) {
-        transpose(&by_carrier[path * carriers * symbols], weight, carriers, symbols,
-                  gains + path * symbols * carriers);
+    // Only now can the few carriers be told whose data cells are jammed.
+    earlier_factors.assign(noise.factors().begin(), noise.factors().end());
+    noise.add_excess(received, explained);
+    for (size_t k = 0; k < carriers; ++k) {
+        if (noise.factors()[k] == earlier_factors[k] || !(weight[k] > 0)) continue;
+        const float before = std::exchange(weight[k], weight_of(k));
+        for (size_t row = 0; row < tx * symbols; ++row)
+            gains[row * carriers + k] *= weight[k] / before;
     }
     weigh_cells(fit.twist(), antenna, cells);
     return std::accumulate(explained.begin(), explained.end(), 0.0) / carriers;

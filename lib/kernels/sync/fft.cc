@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <new>
 
+#include "sync/loops.h"
+
 namespace hqam::sync {
 namespace {
 
@@ -20,20 +22,48 @@ cf32* zeroed(size_t size) {
 
 fftwf_complex* as_fftw(cf32* data) { return reinterpret_cast<fftwf_complex*>(data); }
 
+// From this size on, the plan that FFTW estimates takes up to twice as long as it need.
+constexpr size_t least_size_to_split = 8192;
+
+std::vector<cf32> twiddles_for(size_t size, int sign) {
+    if (size < least_size_to_split || size % 4) return {};
+    std::vector<cf32> twiddles(3 * size / 4);
+    for (size_t row = 0; row < 3; ++row)
+        fill_ramp(0, sign * (row + 1.0) / size, {&twiddles[row * size / 4], size / 4});
+    return twiddles;
+}
+
+int sign_of(Fft::Direction direction) {
+    return direction == Fft::Direction::forward ? FFTW_FORWARD : FFTW_BACKWARD;
+}
+
+// A measured plan would differ from run to run, and so would the last bits of the results.
+fftwf_plan plan_of(int size, int count, cf32* input, cf32* output, int sign) {
+    return fftwf_plan_many_dft(1, &size, count, as_fftw(input), nullptr, 1, size, as_fftw(output),
+                               nullptr, 1, size, sign, FFTW_ESTIMATE);
+}
+
 }  // namespace
 
 Fft::Fft(size_t size, Direction direction)
     : size_(size),
+      direction_(direction),
+      twiddles_(twiddles_for(size, sign_of(direction))),
       input_(zeroed(size), fftwf_free),
       output_(zeroed(size), fftwf_free),
-      // A measured plan would differ from run to run, and so would the last bits of the results.
-      plan_(fftwf_plan_dft_1d(size, as_fftw(input_.get()), as_fftw(output_.get()),
-                              direction == Direction::forward ? FFTW_FORWARD : FFTW_BACKWARD,
-                              FFTW_ESTIMATE),
+      quarters_(twiddles_.empty() ? nullptr : zeroed(size), fftwf_free),
+      plan_(quarters_ ? plan_of(size / 4, 4, output_.get(), quarters_.get(), sign_of(direction))
+                      : plan_of(size, 1, input_.get(), output_.get(), sign_of(direction)),
             [](void* plan) { fftwf_destroy_plan(static_cast<fftwf_plan>(plan)); }) {}
 
 cf32* Fft::run() {
+    const size_t count = size_ / 4;
+    if (quarters_) deal_to_quarters(input_.get(), output_.get(), count);
     fftwf_execute(static_cast<fftwf_plan>(plan_.get()));
+    if (quarters_) {
+        join_quarters(quarters_.get(), twiddles_.data(), direction_ == Direction::inverse,
+                      output_.get(), count);
+    }
     return output_.get();
 }
 

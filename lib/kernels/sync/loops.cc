@@ -96,6 +96,43 @@ void products_by_stretch(const cf32* a, const cf32* b, cf32* out, size_t count) 
     }
 }
 
+void deal_all_to_quarters(const cf32* a, cf32* out, size_t size) {
+    size_t n = 0;
+#if HWY_TARGET != HWY_SCALAR
+    const hn::ScalableTag<uint64_t> pairs;
+    for (; n + lanes / 2 <= size; n += lanes / 2) {
+        hn::Vec<decltype(pairs)> rows[4];
+        hn::LoadInterleaved4(pairs, reinterpret_cast<const uint64_t*>(a + 4 * n), rows[0], rows[1],
+                             rows[2], rows[3]);
+#pragma GCC unroll 4
+        for (size_t row = 0; row < 4; ++row)
+            hn::StoreU(hn::BitCast(floats, rows[row]), floats, as_floats(out + row * size + n));
+    }
+#endif
+    for (n *= 4; n < 4 * size; ++n) out[n % 4 * size + n / 4] = a[n];
+}
+
+void join_all_quarters(const cf32* quarters, const cf32* twiddles, bool turns_left, cf32* out,
+                       size_t size) {
+    cf32 *right = out + (turns_left ? 3 : 1) * size, *left = out + (turns_left ? 1 : 3) * size;
+    for_each_vector(size, [&](size_t first, size_t count) HWY_ATTR {
+        const auto turned = [&](size_t row) HWY_ATTR {
+            const Complex x = load(quarters + row * size + first, count);
+            const Complex w = load(twiddles + (row - 1) * size + first, count);
+            return Complex{hn::NegMulAdd(x.im, w.im, x.re * w.re),
+                           hn::MulAdd(x.im, w.re, x.re * w.im)};
+        };
+        const Complex a = load(quarters + first, count);
+        const Complex b = turned(1), c = turned(2), d = turned(3);
+        const Complex even{a.re + c.re, a.im + c.im}, odd{b.re + d.re, b.im + d.im};
+        const Complex near{a.re - c.re, a.im - c.im}, far{b.re - d.re, b.im - d.im};
+        store({even.re + odd.re, even.im + odd.im}, out + first, count);
+        store({near.re + far.im, near.im - far.re}, right + first, count);
+        store({even.re - odd.re, even.im - odd.im}, out + 2 * size + first, count);
+        store({near.re - far.im, near.im + far.re}, left + first, count);
+    });
+}
+
 /// Several vectors at once, so that the sums do not wait for each other.
 template <size_t Vectors>
 HWY_INLINE void mix_vectors(const float* rows, size_t stride, Span<const float> weights,
@@ -118,9 +155,16 @@ HWY_INLINE bool mix_in_pieces(const float* rows, size_t stride, Span<const float
                               float* out, size_t width) {
     constexpr size_t piece = Vectors * lanes;
     if (width < piece) return false;
-    for (size_t next = 0; next < width; next += piece) {
-        const size_t first = std::min(next, width - piece);
+    size_t first = 0;
+    for (; first + piece <= width; first += piece) {
         mix_vectors<Vectors>(rows + first, stride, weights, out + first);
+    }
+    constexpr size_t fewer = (Vectors + 1) / 2;
+    if (width - first > fewer * lanes) {
+        mix_vectors<Vectors>(rows + width - piece, stride, weights, out + width - piece);
+    } else if (width > first) {
+        first = width - fewer * lanes;
+        mix_vectors<fewer>(rows + first, stride, weights, out + first);
     }
     return true;
 }
@@ -152,6 +196,8 @@ HWY_EXPORT(add_all_powers);
 HWY_EXPORT(copy_all_usable);
 HWY_EXPORT(energies_by_stretch);
 HWY_EXPORT(products_by_stretch);
+HWY_EXPORT(deal_all_to_quarters);
+HWY_EXPORT(join_all_quarters);
 HWY_EXPORT(mix_all_rows);
 
 void sync::multiply(const cf32* a, const cf32* b, cf32 scale, cf32* out, size_t count) {
@@ -182,6 +228,15 @@ void sync::stretch_energies(const cf32* a, float* out, size_t count) {
 
 void sync::stretch_products(const cf32* a, const cf32* b, cf32* out, size_t count) {
     HWY_DYNAMIC_DISPATCH(products_by_stretch)(a, b, out, count);
+}
+
+void sync::deal_to_quarters(const cf32* a, cf32* out, size_t count) {
+    HWY_DYNAMIC_DISPATCH(deal_all_to_quarters)(a, out, count);
+}
+
+void sync::join_quarters(const cf32* quarters, const cf32* twiddles, bool turns_left, cf32* out,
+                         size_t count) {
+    HWY_DYNAMIC_DISPATCH(join_all_quarters)(quarters, twiddles, turns_left, out, count);
 }
 
 void sync::mix_rows(const cf32* rows, size_t stride, Span<const float> weights, cf32* out,

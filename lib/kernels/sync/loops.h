@@ -1,4 +1,4 @@
-// The inner loops of the front end. An output may be one of the inputs, except in `mix_rows`.
+// The inner loops of the front end. An output may be one of the inputs, unless values change places.
 #pragma once
 
 #include <algorithm>
@@ -39,6 +39,20 @@ void stretch_products(const cf32* a, const cf32* b, cf32* out, size_t count);
 
 /// out[n] = the sum over j of weights[j] rows[j stride + n], for n below `width`.
 void mix_rows(const cf32* rows, size_t stride, Span<const float> weights, cf32* out, size_t width);
+
+/// out[r count + n] = a[4 n + r]
+void deal_to_quarters(const cf32* a, cf32* out, size_t count);
+
+/// The last step of a transform of 4 `count` points, from those of every fourth point. `twiddles`
+/// has a row for each of the last three. The inverse transform is the one that `turns_left`.
+void join_quarters(const cf32* quarters, const cf32* twiddles, bool turns_left, cf32* out,
+                   size_t count);
+
+/// `insert` would copy complex numbers one at a time.
+inline void append(std::vector<cf32>& values, const cf32* more, size_t count) {
+    values.resize(values.size() + count);
+    std::copy_n(more, count, values.end() - count);
+}
 
 /// exp(2 pi j turns)
 inline cf64 phasor(double turns) { return std::polar(1.0, two_pi * (turns - std::floor(turns))); }
