@@ -10,6 +10,8 @@ namespace hqam::waveforms::dvbt {
 namespace {
 
 constexpr int parity_size = codeword_size - packet_size;
+constexpr size_t bytes_at_once = 4;
+static_assert(packet_size % bytes_at_once == 0);
 using Parity = std::array<uint8_t, parity_size>;
 /// From the constant term up.
 using Polynomial = std::array<uint8_t, parity_size + 1>;
@@ -58,22 +60,36 @@ struct GeneratorMultiples {
         }
         for (int value = 0; value < 256; ++value) {
             for (int k = 0; k < parity_size; ++k) {
-                words[value][k / 8] =
-                    words[value][k / 8] << 8 | field.product(value, generator[k + 1]);
+                words[0][value][k / 8] =
+                    words[0][value][k / 8] << 8 | field.product(value, generator[k + 1]);
+            }
+        }
+        for (size_t step = 1; step < bytes_at_once; ++step) {
+            for (int value = 0; value < 256; ++value) {
+                const uint64_t* before = words[step - 1][value];
+                const uint64_t* multiple = words[0][before[0] >> 56];
+                words[step][value][0] = (before[0] << 8 | before[1] >> 56) ^ multiple[0];
+                words[step][value][1] = before[1] << 8 ^ multiple[1];
             }
         }
     }
 
-    uint64_t words[256][2] = {};
+    /// By the number of zero bytes that follow.
+    uint64_t words[bytes_at_once][256][2] = {};
 };
 constexpr GeneratorMultiples multiples;
 
 Parity parity_of(const uint8_t* message) {
     uint64_t high = 0, low = 0;
-    for (size_t k = 0; k < packet_size; ++k) {
-        const uint64_t* multiple = multiples.words[high >> 56 ^ message[k]];
-        high = (high << 8 | low >> 56) ^ multiple[0];
-        low = low << 8 ^ multiple[1];
+    for (size_t first = 0; first < packet_size; first += bytes_at_once) {
+        const uint64_t leaving = high;
+        high = high << 8 * bytes_at_once | low >> (64 - 8 * bytes_at_once);
+        low <<= 8 * bytes_at_once;
+        for (size_t k = 0; k < bytes_at_once; ++k) {
+            const uint8_t byte = leaving >> (56 - 8 * k) ^ message[first + k];
+            const uint64_t* multiple = multiples.words[bytes_at_once - 1 - k][byte];
+            high ^= multiple[0], low ^= multiple[1];
+        }
     }
     Parity parity;
     for (size_t k = 0; k < 8; ++k) {
