@@ -16,6 +16,7 @@ from gr_hqam.cli import (
     demo,
     design,
     doctor,
+    dvbt,
     grc,
     link,
     modem,
@@ -78,7 +79,7 @@ def make_parser() -> Parser:
     parser = Parser(prog="hqam", description="Hierarchical QAM with diversity, for GNU Radio.")
     parser.add_argument("--version", action="version", version=f"hqam {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (demo, link, modem, multilevel, theory):
+    for command in (demo, link, modem, dvbt, multilevel, theory):
         command.register(commands)
     simulations = add_group(commands, "ber", "simulate bit error rates")
     designs = add_group(commands, "design", "choose a link's parameters")

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from gr_hqam.cli.parsing import Options
-from gr_hqam.core.notices import InputNote, InputWarning, UnusedArgument
+from gr_hqam.core.notices import InputNote, InputWarning, UnusedArgument, UrgentWarning
 
 FLAG_NAMES = {"snr_db": "snr", "papr_db": "papr", "datatype": "format"}
 """The library's arguments whose options have another name."""
@@ -35,7 +35,7 @@ class Notices:
         if subject not in self._seen:
             self._seen.add(subject)
             self._held.append((notice, text))
-        if sys.stderr.isatty():
+        if sys.stderr.isatty() or isinstance(notice, UrgentWarning):
             self.flush()
 
     def flush(self) -> None:

@@ -14,6 +14,10 @@ class InputNote(InputWarning):
     """A setting was worked out from the input, or the input was converted."""
 
 
+class UrgentWarning(InputWarning):
+    """The work is held up or is losing data, so the user must hear of it before it ends."""
+
+
 class UnusedArgument(InputWarning):
     """The argument `name` was given, but changes nothing because of `reason`."""
 
@@ -28,6 +32,11 @@ class UnusedArgument(InputWarning):
 def warn(message: str) -> None:
     """Issues `message` as an `InputWarning`."""
     warnings.warn(InputWarning(message), stacklevel=2)
+
+
+def warn_at_once(message: str) -> None:
+    """Issues `message` as an `UrgentWarning`."""
+    warnings.warn(UrgentWarning(message), stacklevel=2)
 
 
 def note(message: str) -> None:

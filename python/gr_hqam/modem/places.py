@@ -104,7 +104,12 @@ class Input:
         freq = tuning.freq if self._shift else recording.frequency
         self.status.settings = {"rate": tuning.rate or recording.sample_rate, "freq": freq}
 
-    def run(self, take: Callable[[Samples, bool], None], until: Callable[[], bool]) -> None:
+    def run(
+        self,
+        take: Callable[[Samples, bool], None],
+        until: Callable[[], bool],
+        chunk_size: int = CHUNK,
+    ) -> None:
         """Hands `take` the samples, and whether a gap or the end follows, `until` it has enough."""
         if not (recording := self.recording):
             name, tuning = str(self._source), self._tuning
@@ -115,7 +120,7 @@ class Input:
         self._is_enough = until
 
         def chunks() -> Iterable[Samples]:
-            for chunk in recording.chunks(CHUNK):
+            for chunk in recording.chunks(chunk_size):
                 yield chunk
                 if not self.is_live and self._must_stop():
                     return

@@ -2,8 +2,9 @@
 
 import os
 import socket
+import stat
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any, BinaryIO
 
 from gr_hqam.core.files import PathLike
@@ -28,6 +29,27 @@ def udp_socket(endpoint: Endpoint) -> tuple[socket.socket, Any] | None:
     except OSError as error:
         raise OSError(error.errno, error.strerror, endpoint) from None
     return socket.socket(family, kind), address
+
+
+def udp_listener(endpoint: Endpoint, stack: ExitStack) -> socket.socket | None:
+    """Returns a socket that listens until `stack` ends if `endpoint` is udp:HOST:PORT."""
+    if not (udp := udp_socket(endpoint)):
+        return None
+    listener = stack.enter_context(udp[0])
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
+    try:
+        listener.bind(udp[1])
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, endpoint) from None
+    return listener
+
+
+def has_other_end(stream: BinaryIO) -> bool:
+    """Whether `stream` depends on another program or a device, as a file or memory does not."""
+    try:
+        return not stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
+    except OSError:
+        return False
 
 
 def open_without_waiting(path: PathLike) -> BinaryIO:

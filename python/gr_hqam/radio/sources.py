@@ -11,7 +11,7 @@ from contextlib import ExitStack, suppress
 from functools import cached_property
 from typing import BinaryIO
 
-from gr_hqam.radio.endpoints import Endpoint, open_without_waiting, udp_socket
+from gr_hqam.radio.endpoints import Endpoint, open_without_waiting, udp_listener
 from gr_hqam.waveforms.modem.framing import UNKNOWN_SIZE
 from gr_hqam.waveforms.modem.outbox import Outbox, Piece, Source, short_digest
 
@@ -118,13 +118,7 @@ def open_source(endpoint: Endpoint, stack: ExitStack) -> Source:
     ...     open_source(__file__, stack).take(8).payload[3:]
     b'Where'
     """
-    if udp := udp_socket(endpoint):
-        listener = stack.enter_context(udp[0])
-        listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
-        try:
-            listener.bind(udp[1])
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, endpoint) from None
+    if listener := udp_listener(endpoint, stack):
         source = DatagramSource(listener)
         stack.callback(source.stop_listening)
         return source

@@ -29,6 +29,7 @@ def play(
     duration: float | None = None,
     is_live: bool = False,
     last_samples: Callable[[], Samples] | None = None,
+    may_pause: bool = True,
 ) -> None:
     """Transmits samples, and returns when the last of them has left the antenna.
 
@@ -42,6 +43,7 @@ def play(
         duration: The seconds after which no more is fetched, counted from when the radio is open.
         is_live: Whether the delay is kept short, and Ctrl-C is a normal end.
         last_samples: It returns what is sent after the duration or such a Ctrl-C.
+        may_pause: If not, silence between two frames counts as an underflow.
 
     Raises:
         ConnectionError: The radio cannot be opened, or fails.
@@ -55,11 +57,11 @@ def play(
             while time.monotonic() < deadline and not stopping.is_set():
                 if (samples := next_samples()) is None:
                     return
-                radio.send(samples, may_pause=True)
+                radio.send(samples, may_pause)
                 if not samples.size:
                     time.sleep(_POLL_SECONDS)
             if last_samples and is_live:
-                radio.send(last_samples(), may_pause=True)
+                radio.send(last_samples(), may_pause)
 
         def interrupt() -> None:
             stopping.set()

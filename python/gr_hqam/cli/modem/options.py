@@ -10,6 +10,16 @@ from gr_hqam.mapping.constellation import LAYERS
 PLACES = "x.sigmf-meta, a raw IQ file, - for a pipe, uhd:ARGS or soapy:ARGS"
 
 
+def add_source(parser: Parser) -> None:
+    parser.add_argument(
+        "--from",
+        dest="source",
+        required=True,
+        metavar="SOURCE",
+        help=f"{PLACES}; also a WAV file, a SigMF archive or collection, and more",
+    )
+
+
 def add_file_rate(parser: Parser) -> None:
     parser.add_argument(
         "--file-rate",
@@ -58,6 +68,11 @@ def add_signal_options(parser: Parser, duration: str) -> None:
         metavar="HZ",
         help="the signal's sample rate (default 1M, or a recording's own)",
     )
+    add_sample_options(parser, duration)
+    add_radio_options(parser)
+
+
+def add_sample_options(parser: Parser, duration: str) -> None:
     parser.add_argument(
         "--freq",
         type=parse_number,
@@ -70,7 +85,6 @@ def add_signal_options(parser: Parser, duration: str) -> None:
         help="of the samples, such as cf32, ci16_be or cu8 (default: from the file's name)",
     )
     parser.add_argument("--duration", type=parse_number, metavar="SECONDS", help=duration)
-    add_radio_options(parser)
 
 
 def layers_of(options: Namespace, pipe: Any) -> dict[str, Any]:

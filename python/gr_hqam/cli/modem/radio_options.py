@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from gr_hqam.radio.devices import Gain, Tuning
 
 
-def add_radio_options(parser: Parser) -> None:
+def add_radio_options(parser: Parser, filter_flag: str = "--bandwidth") -> None:
     """Adds all that `tuning_of` reads, except --rate and --freq, which recordings have too."""
     add = parser.add_argument_group(
         "radio", "hqam doctor --radios lists what yours offers."
@@ -18,7 +18,8 @@ def add_radio_options(parser: Parser) -> None:
     add("--gain", type=parse_gain, help="in dB, or auto, or by element as in LNA=32,VGA=20")
     add("--antenna", metavar="NAME", help="the connector, such as RX2")
     add(
-        "--bandwidth",
+        filter_flag,
+        dest="bandwidth",
         type=parse_number,
         metavar="HZ",
         help="of the analogue filter (default: the narrowest that passes the signal)",

@@ -4,10 +4,10 @@ import sys
 from argparse import Namespace
 
 from gr_hqam.cli.modem.options import (
-    PLACES,
     add_common_options,
     add_file_rate,
     add_receive_antennas,
+    add_source,
     layers_of,
     takes_stdout,
 )
@@ -23,13 +23,7 @@ EXIT_STATUS = {"complete": 0, "partial": 3, "nothing": 4}
 def register(commands: Commands) -> None:
     rx = add_command(commands, "rx", "receive layers from a radio or a recording", run_rx)
     rx.epilog = "Exit status: 0 if all arrived, 3 if part did, and 4 if no frame was found."
-    rx.add_argument(
-        "--from",
-        dest="source",
-        required=True,
-        metavar="SOURCE",
-        help=f"{PLACES}; also a WAV file, a SigMF archive or collection, and more",
-    )
+    add_source(rx)
     add_common_options(rx)
     add_receive_antennas(rx, dest="rx")
     add_file_rate(rx)

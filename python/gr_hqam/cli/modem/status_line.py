@@ -58,7 +58,7 @@ def describe_reception(heard: Document, before: Document) -> list[str]:
             f"SNR {10 * math.log10(snr):.1f} dB",
             f"offset {offset * rate:+.0f} Hz" if rate else f"offset {offset:+.3%}",
         ]
-    parts += _converter(heard)
+    parts += describe_converter(heard)
     for name, layer in heard["layers"].items():
         parts.append(f"{name} {layer['good']} good {layer['lost']} lost")
     return parts + ([f"{heard['overflows']} overflows"] if "radio" in heard else [])
@@ -67,7 +67,7 @@ def describe_reception(heard: Document, before: Document) -> list[str]:
 def describe_transmission(sent: Document, _: Document) -> list[str]:
     """Each layer's packets, and what the radio has reported."""
     parts = [f"{name} {layer['packets']} packets" for name, layer in sent["layers"].items()]
-    return _converter(sent) + parts + transmitter_faults(sent)
+    return describe_converter(sent) + parts + transmitter_faults(sent)
 
 
 def transmitter_faults(sent: Document) -> list[str]:
@@ -76,7 +76,8 @@ def transmitter_faults(sent: Document) -> list[str]:
     return [f"{radio['underflows']} underflows", f"{radio['late_bursts']} late"] if radio else []
 
 
-def _converter(report: Document) -> list[str]:
+def describe_converter(report: Document) -> list[str]:
+    """The level and the clipping, if there is a radio."""
     if not (radio := report.get("radio")) or radio["level_db"] is None:
         return []
     return [f"level {radio['level_db']:.0f} dBFS", f"{radio['clipped']:.2%} clipped"]

@@ -68,6 +68,7 @@ def diagnose(
     *,
     rate: float | None = None,
     fft_sizes: Sequence[int] = (),
+    usual_ratios: Sequence[float] = (),
 ) -> Cause | None:
     """Tries other sample types, channel counts and rates, I and Q exchanged, and mistuning.
 
@@ -82,6 +83,8 @@ def diagnose(
         rate: The signal's sample rate in Hz, if the user gave it.
         fft_sizes: Those that the waveform can have. The spacing of an OFDM symbol's cyclic prefix
             then gives the true rate; without them the rate is not examined.
+        usual_ratios: Likely values of the signal's rate over the recording's. If there are
+            any, only they are tried. That suits a waveform whose pilots hide its prefix.
 
     Returns:
         The cause that fits best, or None.
@@ -102,7 +105,7 @@ def diagnose(
         best, most = given, count_frames(_received(_decoded(excerpt, given), given))
         for layout in _layouts(excerpt, given):
             samples = _decoded(excerpt, layout)
-            for reading in _tunings(samples, layout, fft_sizes):
+            for reading in _tunings(samples, layout, fft_sizes, usual_ratios):
                 found = 0 if reading == given else count_frames(_received(samples, reading))
                 if found and found >= _CLEAR_GAIN * most:
                     best, most = reading, found
@@ -168,7 +171,9 @@ def _is_plausible(excerpt: bytes, component: Component) -> bool:
         return bool(sizes.size and np.mean((sizes > 1e-12) & (sizes < 1e10)) > 0.99)
 
 
-def _tunings(samples: Samples, layout: _Reading, fft_sizes: Sequence[int]) -> Iterator[_Reading]:
+def _tunings(
+    samples: Samples, layout: _Reading, fft_sizes: Sequence[int], usual_ratios: Sequence[float]
+) -> Iterator[_Reading]:
     """The likely rates, mirror images and centres, with the fewest changes first."""
     yield layout
     other_way = not layout.swap_iq
@@ -183,7 +188,11 @@ def _tunings(samples: Samples, layout: _Reading, fft_sizes: Sequence[int]) -> It
     # A steady tone would correlate at every lag.
     spectrum = np.minimum(spectrum, np.quantile(spectrum, 0.999))
     centre = float(np.angle(fft.ifft(spectrum)[1]) / (2 * np.pi))
-    for ratio in _ratios(spectrum, fft_sizes):
+    for ratio in (
+        _best_ratios(usual_ratios, spectrum, fft_sizes)
+        if usual_ratios
+        else _ratios(spectrum, fft_sizes)
+    ):
         is_as_given = abs(ratio / layout.ratio - 1) < _RATE_TOLERANCE
         # Outside the receiver's band, a clean signal would still decode as a faint alias.
         shifts = [0.0] * (abs(centre) < 0.75 * ratio) + [centre] * (abs(centre) > _CENTRED * ratio)
@@ -194,6 +203,19 @@ def _tunings(samples: Samples, layout: _Reading, fft_sizes: Sequence[int]) -> It
                 )
                 if reading != layout:
                     yield reading
+
+
+def _best_ratios(ratios: Sequence[float], spectrum: Any, fft_sizes: Sequence[int]) -> list[float]:
+    """The few at which the samples repeat most clearly after one FFT."""
+    lags = np.abs(fft.ifft(spectrum))[: spectrum.size // 4]
+
+    def height(ratio: float) -> float:
+        places = [round(size / ratio) for size in fft_sizes]
+        return max(float(lags[place - 2 : place + 3].max(initial=0)) for place in places)
+
+    least = _LEAST_PROMINENCE * np.median(lags)
+    best = sorted(ratios, key=height, reverse=True)[:4]
+    return [ratio for ratio in best if height(ratio) > least]
 
 
 def _ratios(spectrum: Any, fft_sizes: Sequence[int]) -> Iterator[float]:

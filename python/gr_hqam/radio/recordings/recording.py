@@ -110,7 +110,7 @@ class Recording:
                         pieces.append(data)
                         left, wanted = left - len(data), wanted - len(data)
                         if not wanted or (isinstance(stream, Pipe) and not stream.has_more()):
-                            data = b"".join(pieces)
+                            data = b"".join(filter(None, pieces))  # One piece is not copied.
                             spare = len(data) % self._width if wanted else 0
                             if len(data) > spare:
                                 yield data[: len(data) - spare]

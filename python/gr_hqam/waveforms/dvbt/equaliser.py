@@ -43,10 +43,11 @@ class Equaliser:
         self._estimator = _kernels.ChannelEstimator(native_grid(grid), 1)
         self._gains = np.empty((0, count), np.complex64)
 
-    def estimate(self, cells: Samples, noises: Reals) -> Estimate:
+    def estimate(self, cells: Samples, noises: Reals, wander: float) -> Estimate:
         """Turns whole periods of `cells` into y, in place. h lasts until the next call.
 
         `noises` has each symbol's noise, and is infinite for one that is not the signal's.
+        `wander` is from `Steps`.
         """
         if len(self._gains) < len(cells):
             self._gains = np.empty_like(cells)
@@ -55,7 +56,10 @@ class Equaliser:
         usual = float(np.sort(noises)[np.isfinite(noises).sum() // 4])
         damaged = np.flatnonzero(noises > _DAMAGED * usual)
         _borrow_pilots(cells, damaged)
-        found = self._estimator.estimate(cells, self._guard / 2, [usual], gains)
+        # To the scattered pilots, an echo at a twelfth of the FFT size is the same as a factor for
+        # each symbol. So the estimator may try such factors only if the continual pilots move.
+        tolerated = usual if wander > usual / 2 else np.inf
+        found = self._estimator.estimate(cells, self._guard / 2, [tolerated], gains)
         for t in damaged:
             trust = np.sqrt(usual / noises[t] / 2) if np.isfinite(noises[t]) else 0
             cells[t] *= np.float32(trust)
@@ -99,7 +103,7 @@ def best_timing(sampler: _kernels.SymbolSampler, lock: Lock) -> Lock:
     def centred(start: float) -> tuple[float, float]:
         """The start at which these echoes are centred, and the quality at `start` itself."""
         trial = replace(lock, start=start).read(sampler, FRAME_SYMBOLS - len(cells), cells)
-        estimate = equaliser.estimate(trial, Steps(lock, trial).noises())
+        estimate = equaliser.estimate(trial, Steps(lock, trial).noises(), 0)
         return start + estimate.lateness, estimate.quality
 
     distinct = {round(centred(start)[0] / 4): None for start in starts}

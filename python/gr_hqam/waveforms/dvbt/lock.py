@@ -97,6 +97,12 @@ class Steps:
         noises = np.minimum(np.r_[left[0], left], np.r_[left, left[-1]])
         return np.where(self._powers > 0, noises, np.inf)
 
+    def wander(self) -> float:
+        """Returns the power that a common phase and gain move a pilot by, from step to step."""
+        before = self._powers[:-1] + _TINY
+        misses = np.abs(self._sums - before * (self._sums.sum() / before.sum())) ** 2 / before
+        return float(misses.mean()) / self._pilots.shape[1]
+
     def retuned(self, share: float = 1.0, search: bool = False) -> Lock:
         """Returns the lock with `share` of its errors in frequency and clock taken out.
 

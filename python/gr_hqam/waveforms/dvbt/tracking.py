@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gr_hqam import _kernels
-from gr_hqam.core.arguments import Reals, Samples
+from gr_hqam.core.arguments import Samples
 from gr_hqam.waveforms.dvbt import acquisition
 from gr_hqam.waveforms.dvbt.acquisition import SEARCH_SAMPLES
 from gr_hqam.waveforms.dvbt.carriers import PERIOD
@@ -137,9 +137,7 @@ class _Follower:
             measurement = None
             if first < last:
                 seen = _with_margins(joined, margin, first, last, is_first)
-                y, h, measurement = self._equalise(
-                    steps.noises()[margin + seen.start : margin + seen.stop], seen, first, last
-                )
+                y, h, measurement = self._equalise(steps, seen, first, last)
             number = self._number
             if earlier_frames > 0 and signalling:
                 signalling = signalling._replace(frame=number, cell_id_byte=None)
@@ -203,17 +201,18 @@ class _Follower:
         return False
 
     def _equalise(
-        self, noises: Reals, seen: range, first: int, last: int
+        self, steps: Steps, seen: range, first: int, last: int
     ) -> tuple[Samples, Samples, _kernels.Measurement]:
         """Returns y and h of the symbols `first` to `last`, with the pilots of those in `seen`."""
         low, high = seen.start // PERIOD * PERIOD, -(-seen.stop // PERIOD) * PERIOD
+        noises = steps.noises()[self._margin + seen.start : self._margin + seen.stop]
         noises = np.pad(noises, (seen.start - low, high - seen.stop), constant_values=np.inf)
 
         def estimate(read_again: bool) -> Estimate:
             if read_again:
                 self._read(seen.start, seen.stop)
             self._rows(low, seen.start)[:] = self._rows(seen.stop, high)[:] = 0
-            return self._equaliser.estimate(self._rows(low, high), noises)
+            return self._equaliser.estimate(self._rows(low, high), noises, steps.wander())
 
         found = estimate(False)
         self._since_retiming += 1
