@@ -14,6 +14,7 @@ import gr_hqam as hq
 CHECKED = (
     "blocks.adapters",
     "blocks.air",
+    "blocks.dvbt",
     "blocks.modem",
     "blocks.multiplex",
     "blocks.ofdm",

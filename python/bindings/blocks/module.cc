@@ -81,6 +81,8 @@ PYBIND11_MODULE(_blocks, module) {
     module.def("join_message_port", &join_message_port);
     module.def("sources_of", &sources_of);
     module.def("input_has_ended", &input_has_ended);
+    module.def("has_ended", &has_ended, Unlocked());
+    module.def("items_waiting", &items_waiting, Unlocked());
     module.def("count_owners",
                [](gr::basic_block& block) { return block.weak_from_this().use_count(); });
 

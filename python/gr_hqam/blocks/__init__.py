@@ -13,6 +13,7 @@ except ImportError as error:
 
 from gr_hqam.blocks.adapters import float_to_weight, stream_to_pdus
 from gr_hqam.blocks.air import ofdm_deframer, ofdm_framer, pattern_counter, pattern_source
+from gr_hqam.blocks.dvbt import dvbt_receiver, dvbt_transmitter
 from gr_hqam.blocks.modem import modem_receiver, modem_transmitter
 from gr_hqam.blocks.multiplex import class_counter, multiplex_demapper, multiplex_mapper
 from gr_hqam.blocks.ofdm import ofdm_mapper, ofdm_receiver
@@ -57,6 +58,8 @@ __all__ = [
     "class_counter",
     "decoder",
     "df_relay",
+    "dvbt_receiver",
+    "dvbt_transmitter",
     "encoder",
     "exhaustive_detector",
     "fading_channel",

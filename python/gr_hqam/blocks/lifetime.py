@@ -15,7 +15,7 @@ from gr_hqam.blocks.failures import expect_failures, record_failure
 
 WORK_DONE = -1
 
-_connected: dict[int, tuple["PythonBlock", threading.Thread]] = {}
+_connected: dict[int, tuple["_Managed", threading.Thread]] = {}
 """By `id`, each block that was offered to a flowgraph, and the thread that did so."""
 
 
@@ -27,15 +27,7 @@ def _release_unused_blocks() -> None:
             _connected.pop(key, None)
 
 
-class PythonBlock(gr.sync_block):
-    """A `gr.sync_block` that needs no variable, and whose exceptions reach `top_block.run`.
-
-    Args:
-        name: The block's name.
-        in_sig: The NumPy type of each input.
-        out_sig: The NumPy type of each output.
-    """
-
+class _Managed(gr.gateway.gateway_block):
     def __init__(self, name: str, in_sig: Any, out_sig: Any) -> None:
         _release_unused_blocks()
         super().__init__(name, in_sig, out_sig)
@@ -56,3 +48,17 @@ class PythonBlock(gr.sync_block):
             traceback.clear_frames(error.__traceback__)
             record_failure(self.alias(), error)
             return WORK_DONE
+
+
+class PythonBlock(_Managed, gr.sync_block):
+    """A `gr.sync_block` that needs no variable, and whose exceptions reach `top_block.run`.
+
+    Args:
+        name: The block's name.
+        in_sig: The NumPy type of each input.
+        out_sig: The NumPy type of each output.
+    """
+
+
+class GeneralPythonBlock(_Managed, gr.basic_block):
+    """The same for a block that has `general_work`."""
