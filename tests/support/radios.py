@@ -18,6 +18,11 @@ import pytest
 
 SOURCES = Path(__file__).parent / "virtual_radio"
 BUILDS = Path(__file__).parents[2] / "build" / "virtual_radio"
+# The radio computes the air in the thread that reads it, where a real one would cost nothing.
+FLAGS = [
+    *("-std=c++17", "-shared", "-fPIC", "-O3", "-march=native", "-fopenmp-simd"),
+    *("-fcx-limited-range", "-fno-math-errno", "-fno-trapping-math", "-Wno-stringop-overread"),
+]
 DRIVERS = {"soapy": "soapy:driver=virtual", "uhd": "uhd:type=soapy,driver=virtual"}
 
 # A new namespace has only a loopback interface, which is down until SIOCSIFFLAGS raises it.
@@ -86,15 +91,15 @@ def require_namespace():
 
 @functools.cache
 def module_folder():
-    """Compiles the virtual radio, once for each version of its source."""
+    """Compiles the virtual radio, once for each version of its source and each processor."""
     source = b"".join(path.read_bytes() for path in sorted(SOURCES.iterdir()))
-    folder = BUILDS / hashlib.sha256(source).hexdigest()[:12]
+    target = subprocess.check_output(["g++", "-march=native", "-Q", "--help=target"])
+    folder = BUILDS / hashlib.sha256(source + target).hexdigest()[:12]
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (folder / "virtual.so").exists():
-            flags = ["-std=c++17", "-O2", "-fcx-limited-range", "-shared", "-fPIC"]
-            command = ["g++", *flags, SOURCES / "device.cc", "-lSoapySDR", "-o", folder / "new"]
+            command = ["g++", *FLAGS, SOURCES / "device.cc", "-lSoapySDR", "-o", folder / "new"]
             subprocess.run(command, check=True)
             (folder / "new").rename(folder / "virtual.so")
     return folder

@@ -11,6 +11,7 @@ from gr_hqam.radio.pump import TICK_SECONDS, Pump
 # On each channel. This rides out seconds of slow decoding.
 _MOST_QUEUED = 1 << 23
 _MOST_TAKEN = 1 << 19
+_MOST_PIECES = 8
 _START_DELAY_SECONDS = 0.1
 # A time stamp that is this many samples ahead of the count shows a loss.
 _LEAST_JUMP = 16
@@ -49,9 +50,14 @@ class Receiver(Pump[Samples | None]):
     def _run(self) -> None:
         delay, expected = _START_DELAY_SECONDS, None
         self._start_after(delay)
+        space = np.empty((self.front_end.channels, _MOST_PIECES * self._piece), np.complex64)
+        backlog, read_at = 0.0, time.monotonic()
         while not self._ended.is_set():
-            piece = np.empty((self.front_end.channels, self._piece), np.complex64)
-            count, stamp, event = self._driver.read(piece)
+            count, stamp, event = self._driver.read(space[:, : self._piece + int(backlog)])
+            # On a busy computer each turn can outlast a piece, so a late one asks for more.
+            before, read_at = read_at, time.monotonic()
+            backlog = max(0.9 * backlog + (read_at - before) * self._rate - count, 0)
+            backlog = min(backlog, space.shape[1] - self._piece)
             if count:
                 self._note_progress()
                 # Some drivers tell of a loss only by their time stamps. Others have rough ones,
@@ -59,7 +65,7 @@ class Receiver(Pump[Samples | None]):
                 if stamp is not None and expected is not None:
                     self.status.overflows += (stamp - expected) * self._rate > _LEAST_JUMP
                 expected = None if stamp is None else stamp + count / self._rate
-                self._add(piece if count == self._piece else piece[:, :count].copy())
+                self._add(space[:, :count].copy())
             if event is Event.LATE:
                 self.status.late_bursts += 1
                 self._note_error()

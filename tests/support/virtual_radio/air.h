@@ -84,21 +84,26 @@ public:
         if (before < int64_t(parts_.size()) &&
             pread(file_, &parts_[before], 2 * (parts_.size() - before), offset) < 0)
             throw std::runtime_error("the air cannot be read");
+        length_ = parts_.size() / (2 * antennas);
+        rows_.resize(parts_.size());
+        for (int64_t row = 0; row < 2 * antennas; ++row)
+            for (int64_t k = 0; k < length_; ++k)
+                rows_[row * length_ + k] = parts_[2 * antennas * k + row] / 32768.0f;
     }
 
     /// `position` must lie in what was loaded.
     Sample at(double position, int antenna) const {
         const double whole = std::floor(position);
         const auto& weights = table_[int((position - whole) * phases + 0.5)];
-        const auto stride = 2 * int64_t(header.antennas);
-        const int16_t* part =
-            &parts_[(int64_t(whole) - (taps / 2 - 1) - first_) * stride + 2 * antenna];
+        const float* part =
+            &rows_[2 * antenna * length_ + int64_t(whole) - (taps / 2 - 1) - first_];
         float real = 0, imag = 0;
-        for (int tap = 0; tap < taps; ++tap, part += stride) {
-            real += weights[tap] * part[0];
-            imag += weights[tap] * part[1];
+#pragma omp simd reduction(+ : real, imag)
+        for (int tap = 0; tap < taps; ++tap) {
+            real += weights[tap] * part[tap];
+            imag += weights[tap] * part[length_ + tap];
         }
-        return Sample(real, imag) / 32768.0f;
+        return {real, imag};
     }
 
 private:
@@ -106,5 +111,7 @@ private:
     int file_ = -1;
     std::vector<std::array<float, taps>> table_;
     std::vector<int16_t> parts_;
-    int64_t first_ = 0;
+    /// What was loaded, with a row for each antenna's I and one for its Q.
+    std::vector<float> rows_;
+    int64_t first_ = 0, length_ = 0;
 };

@@ -82,12 +82,18 @@ def _library() -> ctypes.CDLL:
     return library
 
 
+@functools.cache
+def _last_status() -> Any:
+    """It never waits, so it keeps Python's lock, which can take milliseconds to get back."""
+    return ctypes.PyDLL(_library()._name).SoapySDRDevice_lastStatus
+
+
 def _call(name: str, result_type: Any, *arguments: Any) -> Any:
     library = _library()
     function = getattr(library, f"SoapySDRDevice_{name}")
     function.restype = result_type
     result = function(*arguments)
-    if library.SoapySDRDevice_lastStatus():
+    if _last_status()():
         raise _failure(library.SoapySDRDevice_lastError())
     return result
 

@@ -81,8 +81,15 @@ def _library() -> ctypes.CDLL:
     return library
 
 
+@functools.cache
+def _function(name: str) -> Any:
+    """Those for metadata never wait, so they keep Python's lock, which is slow to get back."""
+    library = ctypes.PyDLL(_library()._name) if "metadata" in name else _library()
+    return getattr(library, f"uhd_{name}")
+
+
 def _call(name: str, *arguments: Any) -> None:
-    if code := getattr(_library(), f"uhd_{name}")(*arguments):
+    if code := _function(name)(*arguments):
         text = ctypes.create_string_buffer(1024)
         _library().uhd_get_last_error(text, c_size_t(len(text) - 1))
         raise DriverError(text.value.decode(errors="replace") or f"UHD error {code}")
@@ -113,7 +120,7 @@ def _made(kind: str, *arguments: Any, maker: str = "make") -> Iterator[c_void_p]
     try:
         yield handle
     finally:
-        getattr(_library(), f"uhd_{kind}_free")(byref(handle))
+        _function(f"{kind}_free")(byref(handle))
 
 
 def _names(name: str, *arguments: Any) -> tuple[str, ...]:
