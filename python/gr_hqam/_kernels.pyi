@@ -106,6 +106,15 @@ def demap(
     c: Constellation, z: Samples, w: Samples, method: str, priors: Llrs, scale: float, /
 ) -> Llrs: ...
 def count_errors(sent: Labels, received: Labels, mask: int, group: int, /) -> tuple[int, int]: ...
+def send_labels(
+    c: Constellation,
+    ssd: Interleaver | None,
+    channel: Channel,
+    detector: str,
+    position: int,
+    sent: Labels,
+    /,
+) -> Labels: ...
 def weigh_points(
     c: Constellation,
     z: Samples,

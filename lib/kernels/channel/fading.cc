@@ -1,22 +1,47 @@
 #include "hqam/channel/fading.h"
 
+#include <algorithm>
+
 #include "core/limits.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "channel/fading.cc"
 #include <hwy/foreach_target.h>
 
-#include "core/vectors-inl.h"
+#include "core/shuffled-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {
 
 /// y += h x
 void add_path(const cf32* h, const cf32* x, Span<cf32> y) {
-    for_each_vector(y.size(), [&](size_t first, size_t count) HWY_ATTR {
-        store(add_product(load(&y[first], count), load(h + first, count), load(x + first, count)),
-              &y[first], count);
+    for_each_vector_then_rest(y.size(), [=](size_t first, size_t count) HQAM_INLINE_BODY {
+        const Complex sum =
+            add_product(shuffled::load(&y[first], count), shuffled::load(h + first, count),
+                        shuffled::load(x + first, count));
+        shuffled::store(sum, &y[first], count);
     });
+}
+
+/// Repeats each block's gain `length` times, of which the first has `elapsed` behind it.
+void hold(const cf32* blocks, size_t length, size_t elapsed, Span<cf32> gains) {
+    size_t done = std::min(length - elapsed, gains.size());
+    std::fill_n(gains.data(), done, *blocks++);
+    const auto repeat = [&](size_t times) HQAM_INLINE_BODY {
+        // The compiler vectorises copies of words, but not of complex numbers.
+        const size_t whole = (gains.size() - done) / times;
+        const cf32* from = blocks;
+        cf32* to = gains.data() + done;
+        for (size_t block = 0; block < whole; ++block) {
+            uint64_t gain;
+            hwy::CopyBytes<8>(from + block, &gain);
+            for (size_t k = 0; k < times; ++k)
+                hwy::CopyBytes<8>(&gain, as_floats(to + block * times + k));
+        }
+        blocks += whole, done += whole * times;
+    };
+    length == 2 ? repeat(2) : length == 4 ? repeat(4) : repeat(length);
+    if (done < gains.size()) std::fill(gains.begin() + done, gains.end(), *blocks);
 }
 
 /// gains *= factors
@@ -37,6 +62,7 @@ namespace {
 
 HWY_EXPORT(add_path);
 HWY_EXPORT(multiply);
+HWY_EXPORT(hold);
 
 constexpr size_t tile_size = 1024;
 constexpr int max_stages = 8;
@@ -139,12 +165,7 @@ void Channel::draw_gains(size_t path, size_t tap, uint64_t position, Span<cf32> 
     Tile tile;
     const Span<cf32> blocks = tile.first((elapsed + gains.size() - 1) / length + 1);
     draw_blocks(path, tap, position / length, blocks);
-    const cf32* block = blocks.data();
-    size_t left = length - elapsed;
-    for (cf32& gain : gains) {
-        gain = *block;
-        if (--left == 0) left = length, ++block;
-    }
+    HWY_DYNAMIC_DISPATCH(hold)(blocks.data(), length, elapsed, gains);
 }
 
 void Channel::run(uint64_t position, size_t count, InputStreams x, OutputStreams y,

@@ -21,8 +21,13 @@ using Block = std::array<Words, 4>;
 class Threefry {
 public:
     /// `first` is a multiple of the number of counters, so that no carry falls among them.
-    HWY_INLINE Threefry(RandomKey key, uint64_t first)
-        : key_{low(key.seed), high(key.seed), low(key.stream), high(key.stream), 0}, first_(first) {
+    HWY_INLINE Threefry(RandomKey key, uint64_t first) : Threefry(key, first, hn::Iota(words, 0)) {}
+
+    /// `order` says which of a vector's counters each lane takes.
+    HWY_INLINE Threefry(RandomKey key, uint64_t first, Words order)
+        : order_(order),
+          key_{low(key.seed), high(key.seed), low(key.stream), high(key.stream), 0},
+          first_(first) {
         key_[4] = 0x1BD11BDA ^ key_[0] ^ key_[1] ^ key_[2] ^ key_[3];
     }
 
@@ -31,8 +36,8 @@ public:
     HWY_INLINE std::array<Block, Count> blocks(uint32_t round) const {
         std::array<Block, Count> x;
         for (size_t k = 0; k < Count; ++k) {
-            x[k] = {hn::Iota(words, 0) + all_words(low(first_) + k * lanes),
-                    all_words(high(first_)), all_words(round), all_words(0)};
+            x[k] = {order_ + all_words(low(first_) + k * lanes), all_words(high(first_)),
+                    all_words(round), all_words(0)};
         }
         add_key(x, 0);
         four_rounds<10, 26, 11, 21, 13, 27, 23, 5>(x);
@@ -79,6 +84,7 @@ private:
         }
     }
 
+    Words order_;
     std::array<uint32_t, 5> key_;
     uint64_t first_;
 };

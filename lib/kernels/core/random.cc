@@ -7,6 +7,7 @@
 #include <hwy/foreach_target.h>
 
 #include "core/draws-inl.h"
+#include "core/shuffled-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {
@@ -28,9 +29,12 @@ constexpr size_t tile_groups = 8;
 /// 150 cycles, longer than a processor looks ahead, so each stage has a loop of its own.
 HWY_NOINLINE HWY_FLATTEN void draw_tile(RandomKey key, uint64_t first, size_t groups,
                                         float variance, cf32* samples) {
+    HWY_ALIGN uint32_t counters[lanes];
+    for (size_t lane = 0; lane < lanes; ++lane) counters[lane] = shuffled::pair_in(lane);
+    const Words order = hn::Load(words, counters);
     Words sizes[4 * tile_groups], angles[4 * tile_groups];
     for (size_t group = 0; group < groups; ++group) {
-        const auto blocks = Threefry(key, first + 2 * group * lanes).blocks<2>(0);
+        const auto blocks = Threefry(key, first + 2 * group * lanes, order).blocks<2>(0);
         for (size_t k = 0; k < 4; ++k) {
             sizes[4 * group + k] = blocks[k / 2][k % 2 * 2];
             angles[4 * group + k] = blocks[k / 2][k % 2 * 2 + 1];
@@ -39,7 +43,7 @@ HWY_NOINLINE HWY_FLATTEN void draw_tile(RandomKey key, uint64_t first, size_t gr
     Binade uniforms[4 * tile_groups];
     for (size_t k = 0; k < 4 * groups; ++k) {
         uniforms[k] = draw_uniform(sizes[k], [&]() HWY_ATTR {
-            return Threefry(key, first + k / 2 * lanes).word(1, k % 2 * 2);
+            return Threefry(key, first + k / 2 * lanes, order).word(1, k % 2 * 2);
         });
     }
     Floats powers[4 * tile_groups];
@@ -48,7 +52,7 @@ HWY_NOINLINE HWY_FLATTEN void draw_tile(RandomKey key, uint64_t first, size_t gr
     for (size_t k = 0; k < 4 * groups; ++k)
         drawn[k] = scaled(draw_phasor(angles[k]), hn::Sqrt(powers[k]));
     for (size_t k = 0; k < 4 * groups; k += 2)
-        store_pairs({drawn[k], drawn[k + 1]}, samples + k * lanes, lanes);
+        shuffled::store_pairs({drawn[k], drawn[k + 1]}, samples + k * lanes, lanes);
 }
 
 void fill_gaussian(RandomKey key, uint64_t position, double variance, Span<cf32> samples) {

@@ -67,11 +67,40 @@ HWY_INLINE ErrorCount count_whole(const Item* sent, const Item* received, size_t
     return count_groups(sent, received, groups, group, mask);
 }
 
+/// Counts groups of one byte, a vector at a time, and moves past them. It leaves the last few.
+ErrorCount count_bytes([[maybe_unused]] const uint8_t*& sent,
+                       [[maybe_unused]] const uint8_t*& received, [[maybe_unused]] size_t& groups,
+                       [[maybe_unused]] uint8_t mask) {
+#if HWY_TARGET == HWY_SCALAR
+    return {};
+#else
+    const hn::ScalableTag<uint8_t> bytes;
+    const hn::ScalableTag<uint64_t> sums;
+    alignas(16) static constexpr uint8_t square_of[16] = {0, 1, 4, 9, 16, 25, 36, 49, 64};
+    const size_t step = hn::Lanes(bytes), size = groups / step * step;
+    const uint8_t *first = sent, *second = received;
+    auto errors = hn::Zero(sums), squares = errors;
+    for (size_t k = 0; k < size; k += step) {
+        const auto differ = hn::Xor(hn::LoadU(bytes, first + k), hn::LoadU(bytes, second + k));
+        const auto wrong = hn::PopulationCount(hn::And(differ, hn::Set(bytes, mask)));
+        errors = errors + hn::SumsOf8(wrong);
+        squares =
+            squares + hn::SumsOf8(hn::TableLookupBytes(hn::LoadDup128(bytes, square_of), wrong));
+    }
+    sent += size, received += size, groups -= size;
+    return {hn::GetLane(hn::SumOfLanes(sums, errors)), hn::GetLane(hn::SumOfLanes(sums, squares))};
+#endif
+}
+
 ErrorCount count_items(const void* sent, const void* received, size_t item_size, size_t groups,
                        size_t group, uint16_t mask) {
     if (item_size == 1) {
-        return count_whole(static_cast<const uint8_t*>(sent), static_cast<const uint8_t*>(received),
-                           groups, group, mask);
+        const auto *first = static_cast<const uint8_t*>(sent),
+                   *second = static_cast<const uint8_t*>(received);
+        const ErrorCount most =
+            group == 1 ? count_bytes(first, second, groups, mask) : ErrorCount{};
+        const ErrorCount rest = count_whole(first, second, groups, group, mask);
+        return {most.errors + rest.errors, most.squares + rest.squares};
     }
     return count_whole(static_cast<const uint16_t*>(sent), static_cast<const uint16_t*>(received),
                        groups, group, mask);

@@ -15,7 +15,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {
 
-// A demapper maps an Observation and the priors, which may be null, to `bits` posterior LLRs.
+// A demapper maps an Observation and the priors, which may be null, to `bits` posterior LLRs. It
+// does so in two stages, `prepare` and `finish`, which each get a loop over a tile.
 
 /// Unrotated, the axes are independent.
 template <int AxisBits, class Belief>
@@ -23,7 +24,13 @@ struct SeparateAxes : Grid<AxisBits> {
     static constexpr int bits = 2 * AxisBits;
     using Grid<AxisBits>::Grid;
 
-    HWY_INLINE void operator()(const Observation& seen, const Floats* priors, Floats* llrs) const {
+    using Prepared = Observation;
+
+    HWY_INLINE void prepare(const Observation& seen, const Floats*, Prepared& kept) const {
+        kept = seen;
+    }
+
+    HWY_INLINE void finish(const Prepared& seen, const Floats* priors, Floats* llrs) const {
         demap_axis(this->i, seen.z.re, seen.w.re, priors, llrs);
         demap_axis(this->q, seen.z.im, seen.w.im, priors ? priors + 1 : nullptr, llrs + 1);
     }
@@ -56,10 +63,17 @@ struct RotatedSlices : Grid<AxisBits> {
     static constexpr int bits = 2 * AxisBits;
     using Grid<AxisBits>::Grid;
 
-    HWY_INLINE void operator()(const Observation& seen, const Floats*, Floats* llrs) const {
+    using Prepared = CompletedSquare[2];
+
+    HWY_INLINE void prepare(const Observation& seen, const Floats*, Prepared& squares) const {
         const cf64 across = quarter_turn(this->rotation);
-        demap_axis(CompletedSquare(seen, this->rotation, across), this->i, this->q, llrs);
-        demap_axis(CompletedSquare(seen, across, this->rotation), this->q, this->i, llrs + 1);
+        squares[0] = {seen, this->rotation, across};
+        squares[1] = {seen, across, this->rotation};
+    }
+
+    HWY_INLINE void finish(const Prepared& squares, const Floats*, Floats* llrs) const {
+        demap_axis(squares[0], this->i, this->q, llrs);
+        demap_axis(squares[1], this->q, this->i, llrs + 1);
     }
 
     static HWY_INLINE void demap_axis(const CompletedSquare& square,
@@ -86,24 +100,35 @@ struct AllPoints {
     explicit AllPoints(const Constellation& constellation)
         : points(constellation.points().data()) {}
 
-    HWY_INLINE void operator()(const Observation& seen, const Floats* priors, Floats* llrs) const {
-        if (!priors) return sum_table([](Floats&, unsigned, unsigned) {}, seen, llrs);
+    struct Prepared {
+        Belief rows[1 << row_bits];
+        Belief columns[1 << column_bits];
+    };
+
+    HWY_INLINE void finish(Prepared& margins, const Floats*, Floats* llrs) const {
+        marginalise<row_bits>(margins.rows, llrs, 1);
+        marginalise<column_bits>(margins.columns, llrs + row_bits, 1);
+    }
+
+    HWY_INLINE void prepare(const Observation& seen, const Floats* priors,
+                            Prepared& margins) const {
+        if (!priors) return sum_table([](Floats&, unsigned, unsigned) {}, seen, margins);
         Floats row_costs[1 << row_bits];
         Floats column_costs[1 << column_bits];
         prior_costs<row_bits>(priors, 1, row_costs);
         prior_costs<column_bits>(priors + row_bits, 1, column_costs);
         sum_table([&](Floats& cost, unsigned row, unsigned column)
                       HWY_ATTR { cost = cost + (row_costs[row] + column_costs[column]); },
-                  seen, llrs);
+                  seen, margins);
     }
 
     template <class AddPrior>
-    HWY_INLINE void sum_table(AddPrior add_prior, const Observation& seen, Floats* llrs) const {
+    HWY_INLINE void sum_table(AddPrior add_prior, const Observation& seen,
+                              Prepared& margins) const {
         // Each stage has a loop of its own over a strip of rows: one pass through them all would
         // be a longer chain than a processor looks ahead.
         constexpr unsigned width = 1 << column_bits, height = std::min(1 << row_bits, 4);
-        Belief rows[1 << row_bits];
-        Belief columns[width];
+        auto& [rows, columns] = margins;
         for (unsigned top = 0; top < 1 << row_bits; top += height) {
             Floats costs[height * width];
 #pragma GCC unroll 4
@@ -120,46 +145,56 @@ struct AllPoints {
                 columns[k] = top == 0 ? part : columns[k].plus(part);
             }
         }
-        marginalise<row_bits>(rows, llrs, 1);
-        marginalise<column_bits>(columns, llrs + row_bits, 1);
     }
 
     const cf32* points;
 };
 
 template <class Demapper>
-HWY_NOINLINE void run_demapper(const DemapJob& job) {
+HWY_NOINLINE HWY_FLATTEN void run_demapper(const DemapJob& job) {
     constexpr int bits = Demapper::bits;
     // A prior is subtracted from the posterior, which in float32 works only up to about this size.
     constexpr float largest_prior = 1024;
     const Demapper demapper(job.constellation);
     const Reach reach(job.constellation);
     const Floats scale = all(job.scale);
-    for_each_vector(job.z.size(), [&](size_t first, size_t count) HWY_ATTR {
-        Observation seen = load_unchecked(job.z, job.w, first, count);
-        Mask redo = reach.screen(seen);
-        Floats priors[bits];
-        if (job.priors) {
-            load_columns<bits>(job.priors + first * bits, count, priors);
-            for (Floats& prior : priors) {
+    for_each_tile(job.z.size(), [&](const Tile& tile) HWY_ATTR {
+        Observation seen[Tile::most];
+        Mask redo[Tile::most];
+        Floats priors[Tile::most][bits];
+        for (size_t k = 0; k < tile.vectors(); ++k) {
+            seen[k] = load_unchecked(job.z, job.w, tile.first(k), tile.count(k));
+            redo[k] = reach.screen(seen[k]);
+            if (!job.priors) continue;
+            load_columns<bits>(job.priors + tile.first(k) * bits, tile.count(k), priors[k]);
+            for (Floats& prior : priors[k]) {
                 prior = hn::IfThenZeroElse(hn::IsNaN(prior), prior);
-                redo = hn::Or(redo, hn::Abs(prior) > all(largest_prior));
+                redo[k] = hn::Or(redo[k], hn::Abs(prior) > all(largest_prior));
             }
         }
-        Floats llrs[bits];
-        demapper(seen, job.priors ? priors : nullptr, llrs);
-#pragma GCC unroll 10
-        for (int bit = 0; bit < bits; ++bit) {
-            const Floats extrinsic = job.priors ? llrs[bit] - priors[bit] : llrs[bit];
-            llrs[bit] = hn::Clamp(extrinsic * scale, all(-max_llr), all(max_llr));
+        typename Demapper::Prepared prepared[Tile::most];
+        for (size_t k = 0; k < tile.vectors(); ++k) {
+            demapper.prepare(seen[k], job.priors ? priors[k] : nullptr, prepared[k]);
         }
-        store_columns<bits>(llrs, job.llrs + first * bits, count);
-        for_each_marked(redo, count, [&](size_t lane) {
-            const size_t k = first + lane;
-            reference::demap(job.constellation, job.method, job.z[k], weight_at(job.w, k),
-                             job.priors ? job.priors + k * bits : nullptr, job.scale,
-                             job.llrs + k * bits);
-        });
+        Floats llrs[Tile::most][bits];
+        for (size_t k = 0; k < tile.vectors(); ++k) {
+            demapper.finish(prepared[k], job.priors ? priors[k] : nullptr, llrs[k]);
+        }
+        for (size_t k = 0; k < tile.vectors(); ++k) {
+            Floats scaled[bits];
+#pragma GCC unroll 10
+            for (int bit = 0; bit < bits; ++bit) {
+                const Floats extrinsic = job.priors ? llrs[k][bit] - priors[k][bit] : llrs[k][bit];
+                scaled[bit] = hn::Clamp(extrinsic * scale, all(-max_llr), all(max_llr));
+            }
+            store_columns<bits>(scaled, job.llrs + tile.first(k) * bits, tile.count(k));
+            for_each_marked(redo[k], tile.count(k), [&](size_t lane) {
+                const size_t n = tile.first(k) + lane;
+                reference::demap(job.constellation, job.method, job.z[n], weight_at(job.w, n),
+                                 job.priors ? job.priors + n * bits : nullptr, job.scale,
+                                 job.llrs + n * bits);
+            });
+        }
     });
 }
 

@@ -15,6 +15,24 @@
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {
 
+/// A few vectors of a buffer. A processor looks too little ahead to overlap the long chains of two
+/// vectors, so a kernel gives each link of its chain a loop over a tile.
+struct Tile {
+    static constexpr size_t most = 8;
+    size_t start, size;
+
+    size_t vectors() const { return (size + lanes - 1) / lanes; }
+    size_t first(size_t vector) const { return start + vector * lanes; }
+    size_t count(size_t vector) const { return std::min(lanes, size - vector * lanes); }
+};
+
+template <class Body>
+HWY_INLINE void for_each_tile(size_t size, Body body) {
+    for (size_t start = 0; start < size; start += Tile::most * lanes) {
+        body(Tile{start, std::min(Tile::most * lanes, size - start)});
+    }
+}
+
 /// Symbols and weights, with both set to zero on an erased axis.
 struct Observation {
     Complex z;
@@ -134,6 +152,8 @@ struct Grid {
 /// Both terms are squares of residuals, so nothing cancels however unequal the weights are.
 class CompletedSquare {
 public:
+    CompletedSquare() = default;
+
     /// `along` is the direction of the u axis, and `across` that of the v axis.
     HWY_INLINE CompletedSquare(const Observation& seen, cf64 along, cf64 across) {
         // A trace of weight on an erased axis keeps the divisions finite.

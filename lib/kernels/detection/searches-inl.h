@@ -69,8 +69,15 @@ template <int Bits>
 struct RotatedSearch : Grid<Bits> {
     using Grid<Bits>::Grid;
 
+    HWY_INLINE CompletedSquare complete_square(const Observation& seen) const {
+        return {seen, this->rotation, quarter_turn(this->rotation)};
+    }
+
     HWY_INLINE Words operator()(const Observation& seen) const {
-        const CompletedSquare square(seen, this->rotation, quarter_turn(this->rotation));
+        return (*this)(complete_square(seen));
+    }
+
+    HWY_INLINE Words operator()(const CompletedSquare& square) const {
         Winner winner;
         Floats best_v = zeros();
 #pragma GCC unroll 32
@@ -85,7 +92,7 @@ struct RotatedSearch : Grid<Bits> {
     }
 
     HWY_INLINE Floats least_cost(const Observation& seen) const {
-        const CompletedSquare square(seen, this->rotation, quarter_turn(this->rotation));
+        const CompletedSquare square = complete_square(seen);
         Floats least = all(HUGE_VAL);
         for (const float level : this->i.levels) {
             const Floats u = all(level);

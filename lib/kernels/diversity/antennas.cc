@@ -8,6 +8,7 @@
 #define HWY_TARGET_INCLUDE "diversity/antennas.cc"
 #include <hwy/foreach_target.h>
 
+#include "core/shuffled-inl.h"
 #include "diversity/alamouti-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -28,49 +29,66 @@ HWY_INLINE Estimate equalise(Complex matched, Floats power, Floats z_scale, Floa
 
 void encode_pairs(Span<const cf32> symbols, cf32* antenna1, cf32* antenna2) {
     const Floats half_power = all(M_SQRT1_2);
-    for_each_vector(symbols.size() / 2, [&](size_t first, size_t count) HWY_ATTR {
-        const Pair u = load_pairs(&symbols[2 * first], count);
+    for_each_vector_then_rest(symbols.size() / 2, [&](size_t first, size_t count) HQAM_INLINE_BODY {
+        const Pair u = shuffled::load_pairs(&symbols[2 * first], count);
         const Complex u1 = scaled(u.first, half_power);
         const Complex u2 = scaled(u.second, half_power);
-        store_pairs({u1, {hn::Neg(u2.re), u2.im}}, antenna1 + 2 * first, count);
-        store_pairs({u2, conj(u1)}, antenna2 + 2 * first, count);
+        shuffled::store_pairs({u1, {hn::Neg(u2.re), u2.im}}, antenna1 + 2 * first, count);
+        shuffled::store_pairs({u2, conj(u1)}, antenna2 + 2 * first, count);
     });
+}
+
+/// With `Careful`, an antenna that has a value that is not finite is left out.
+template <bool Careful>
+HWY_INLINE SymbolSums sum_singles(InputStreams y, InputStreams h, size_t first, size_t count) {
+    SymbolSums sums{complex_zeros(), complex_zeros(), zeros()};
+    for (size_t k = 0; k < y.size(); ++k) {
+        Complex sample = shuffled::load(y[k] + first, count);
+        Complex gain = shuffled::load(h[k] + first, count);
+        if (Careful) {
+            const Mask usable = hn::And(hn::And(hn::IsFinite(sample.re), hn::IsFinite(sample.im)),
+                                        hn::And(hn::IsFinite(gain.re), hn::IsFinite(gain.im)));
+            sample = keep(usable, sample), gain = keep(usable, gain);
+        }
+        sums.antenna1 = add_matched(sums.antenna1, gain, sample);
+        sums.power = add_norm(sums.power, gain);
+    }
+    return sums;
 }
 
 void combine_singles(InputStreams y, InputStreams h, double n0, Span<cf32> z, cf32* w) {
     const Floats w_scale = all(1 / n0);
-    for_each_vector(z.size(), [&](size_t first, size_t count) HWY_ATTR {
-        Complex matched = complex_zeros();
-        Floats power = zeros();
-        for (size_t k = 0; k < y.size(); ++k) {
-            const Complex sample = load(y[k] + first, count);
-            const Complex gain = load(h[k] + first, count);
-            const Mask usable = all_finite(sample, gain);
-            matched = add_matched(matched, keep(usable, gain), keep(usable, sample));
-            power = add_norm(power, keep(usable, gain));
+    for_each_vector_then_rest(z.size(), [&](size_t first, size_t count) HQAM_INLINE_BODY {
+        SymbolSums sums = sum_singles<false>(y, h, first, count);
+        const Floats weight = hn::Min(sums.power * w_scale, all(1e38));
+        Estimate estimate{scaled(sums.antenna1, all(1) / sums.power), {weight, weight}};
+        // Any value that is not finite shows in the result.
+        const Mask finite = hn::Abs(estimate.z.re + estimate.z.im) + sums.power < all(HUGE_VAL);
+        if (HWY_UNLIKELY(!hn::AllTrue(floats, finite))) {
+            sums = sum_singles<true>(y, h, first, count);
+            estimate = equalise(sums.antenna1, sums.power, all(1), w_scale);
         }
-        const Estimate estimate = equalise(matched, power, all(1), w_scale);
-        store(estimate.z, &z[first], count);
-        store(estimate.w, w + first, count);
+        shuffled::store(estimate.z, &z[first], count);
+        shuffled::store(estimate.w, w + first, count);
     });
 }
 
 void combine_pairs(InputStreams y, InputStreams h, double n0, Span<cf32> z, cf32* w) {
     const Floats z_scale = all(M_SQRT2);
     const Floats w_scale = all(0.5 / n0);
-    for_each_vector(z.size() / 2, [&](size_t first, size_t count) HWY_ATTR {
-        const AlamoutiSums sums = sum_antennas(y, h, [&](const cf32* stream) HWY_ATTR {
-            return load_pairs(stream + 2 * first, count);
+    for_each_vector_then_rest(z.size() / 2, [&](size_t first, size_t count) HQAM_INLINE_BODY {
+        const AlamoutiSums sums = sum_antennas(y, h, [&](const cf32* stream) HQAM_INLINE_BODY {
+            return shuffled::load_pairs(stream + 2 * first, count);
         });
-        const auto estimate = [&](const SymbolSums& symbol) HWY_ATTR {
+        const auto estimate = [&](const SymbolSums& symbol) HQAM_INLINE_BODY {
             const Complex matched{symbol.antenna1.re + symbol.antenna2.re,
                                   symbol.antenna1.im + symbol.antenna2.im};
             return equalise(matched, symbol.power, z_scale, w_scale);
         };
         const Estimate u1 = estimate(sums.first);
         const Estimate u2 = estimate(sums.second);
-        store_pairs({u1.z, u2.z}, &z[2 * first], count);
-        store_pairs({u1.w, u2.w}, w + 2 * first, count);
+        shuffled::store_pairs({u1.z, u2.z}, &z[2 * first], count);
+        shuffled::store_pairs({u1.w, u2.w}, w + 2 * first, count);
     });
 }
 

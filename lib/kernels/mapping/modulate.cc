@@ -1,3 +1,5 @@
+#include <cstring>
+
 #include "hqam/core/checks.h"
 #include "hqam/mapping/layers.h"
 
@@ -44,7 +46,12 @@ void modulate(const Constellation& constellation, Span<const Label> labels, Span
     size_t k = 0;
     if constexpr (sizeof(Label) == 1)
         k = HWY_DYNAMIC_DISPATCH(look_up)(points, labels, symbols.data());
-    for (; k < labels.size(); ++k) symbols[k] = points[labels[k] & (points.size() - 1)];
+#pragma GCC unroll 8
+    for (; k < labels.size(); ++k) {
+        // As one word: an assignment would move the two floats one by one.
+        std::memcpy(static_cast<void*>(&symbols[k]), &points[labels[k] & (points.size() - 1)],
+                    sizeof(cf32));
+    }
 }
 
 template void modulate(const Constellation&, Span<const uint8_t>, Span<cf32>);

@@ -60,6 +60,7 @@ void bind_diversity(py::module_& module);
 void bind_channel(py::module_& module);
 void bind_detection(py::module_& module);
 void bind_coding(py::module_& module);
+void bind_link(py::module_& module);
 void bind_relay(py::module_& module);
 void bind_sync(py::module_& module);
 void bind_waveforms(py::module_& module);

@@ -14,6 +14,7 @@ PYBIND11_MODULE(_kernels, module) {
     bind_channel(module);
     bind_detection(module);
     bind_coding(module);
+    bind_link(module);
     bind_relay(module);
     bind_sync(module);
     bind_waveforms(module);

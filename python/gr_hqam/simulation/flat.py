@@ -20,6 +20,8 @@ from gr_hqam.simulation.trial import Tallies, add_tallies
 
 # Symbols times paths in one pass through the kernels: few enough to stay in the cache.
 _CHUNK = 1 << 14
+# `send_labels` cuts its own pieces, so that only the labels have to fit.
+_LABEL_CHUNK = 1 << 17
 
 
 def ber_flat(
@@ -91,7 +93,7 @@ class FlatTrial:
         keep_freed_memory()
         link = self.link
         start, size = first * self.unit_symbols, count * self.unit_symbols
-        chunk = max(_CHUNK // (link.tx * link.rx), 1024)
+        chunk = max(_CHUNK // (link.tx * link.rx), 1024) if link.nary else _LABEL_CHUNK
         if link.group_symbols <= chunk:
             step = math.ceil(chunk / self.unit_symbols) * self.unit_symbols
             return self._tally(start, size, step, link.group_symbols)
@@ -134,18 +136,19 @@ class FlatTrial:
         sent = _kernels.random_bytes(self.seed, 0, width * position, width * count).view(
             f"u{width}"
         )
-        symbols = _kernels.modulate(constellation, sent)
         extra: list[tuple[str, Labels, Labels, int]] = []
         if link.nary:
             phases = _kernels.random_bytes(
                 self.seed, 1, position // link.frame_symbols, count // link.frame_symbols
             )
+            symbols = _kernels.modulate(constellation, sent)
             y, h = channel._run(link.nary._encode(symbols, phases), position)
             received, received_phases = link.nary._detect(constellation, y, h, self.snr_db)
             extra = [("phase", phases, received_phases, link.phases - 1)]
         else:
-            z, w = send_symbols(link, channel, self.snr_db, symbols, position)
-            received = _kernels.detect(constellation, z, w, link.detector)
+            received = _kernels.send_labels(
+                constellation, link.ssd, channel, link.detector, position, sent
+            )
         return [(layer, sent, received, mask) for layer, mask in self._masks.items()] + extra
 
     @cached_property
