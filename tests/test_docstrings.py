@@ -62,7 +62,7 @@ OUTSIDE_ALL = (
 INNER = [
     f"{package}.{module}"
     for package, modules in {
-        "core": "arguments columns files idle_settings installation notices runtime "
+        "core": "arguments columns files idle_settings installation notices optional runtime "
         "tables text_files",
         "multiplex": "bit_order geometry picture_depth pictures progressive",
         "radio": "blocks endpoints recorder sinks sources",

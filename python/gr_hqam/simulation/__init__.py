@@ -12,10 +12,11 @@ from gr_hqam.simulation.flat import ber_flat
 from gr_hqam.simulation.ofdm import OfdmLink, ber_ofdm
 from gr_hqam.simulation.relay import ber_relay
 from gr_hqam.simulation.relay_block import RelayBlock, ber_relay_block
-from gr_hqam.simulation.trial import Trial
+from gr_hqam.simulation.trial import FrameTrial, Trial
 
 __all__ = [
     "CodedLink",
+    "FrameTrial",
     "OfdmLink",
     "RelayBlock",
     "Run",

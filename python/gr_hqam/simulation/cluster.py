@@ -14,6 +14,7 @@ import numpy as np
 from gr_hqam._kernels import version
 from gr_hqam.channel.fading import Channel
 from gr_hqam.core.algorithms import ALGORITHM_VERSIONS
+from gr_hqam.core.optional import optional_library
 from gr_hqam.simulation.trial import Job
 
 CONNECT_SECONDS = 10
@@ -99,10 +100,7 @@ class _Cluster:
 
 @contextmanager
 def open_cluster(address: str) -> Iterator[_Cluster]:
-    try:
-        import distributed
-    except ImportError:
-        raise ValueError("scheduler needs dask.distributed; install gr-hqam[cluster]") from None
+    distributed = optional_library("distributed", "scheduler")
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=True)
     except (OSError, ValueError) as error:

@@ -67,7 +67,18 @@ def add_tallies(total: Tallies, more: Tallies) -> Tallies:
 
 
 class FrameTrial(ABC):
-    """A trial whose units are frames."""
+    """A trial whose units are frames of random bits. docs/own-curve.md has a whole one.
+
+    A subclass gives `seed`, `data_bits` and `receive`. The errors of different frames must be
+    independent, so a frame has to be longer than a fade.
+
+    >>> class Inverter(FrameTrial):
+    ...     seed, data_bits = 0, {"base": 10}
+    ...     def receive(self, sent, first):
+    ...         return {"base": 1 - sent["base"]}
+    >>> Inverter().run(first=0, count=3)["base"].errors
+    30
+    """
 
     seed: int
     counts_frames = True
@@ -99,21 +110,33 @@ class FrameTrial(ABC):
 
     @abstractmethod
     def receive(self, sent: dict[str, Bytes], first: int) -> dict[str, Bytes]:
-        """What arrives of each layer's bits, which have a row for each frame from `first` on."""
+        """Passes frames through the link.
+
+        Args:
+            sent: Each layer's bits, with a row for each frame.
+            first: The number of the first frame, which must select its fades and its noise.
+
+        Returns:
+            The bits that arrive, in the same shapes.
+        """
 
     @property
     def unit_bits(self) -> int:
+        """The data bits in a frame, over all layers."""
         return sum(self.data_bits.values())
 
     @property
     def batch_units(self) -> int:
+        """The frames that a worker is given at a time."""
         return self.step_units * max((1 << 17) // self.unit_bits, 1)
 
     @property
     def bursts(self) -> dict[str, float]:
+        """For each layer, the errors in a frame that is lost altogether."""
         return {layer: bits / 2 for layer, bits in self.data_bits.items()}
 
     def run(self, first: int, count: int) -> Tallies:
+        """Sends `count` frames from frame `first` on, and counts each layer's errors."""
         keep_freed_memory()
         total: Tallies = {}
         for start in range(first, first + count, self.step_units):

@@ -3,13 +3,18 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
+import time
 from collections.abc import Iterable, Iterator
 from concurrent import futures
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, Protocol
 
 from gr_hqam.core.arguments import as_int
+from gr_hqam.core.optional import optional_library
+from gr_hqam.core.runtime import one_blas_thread
+from gr_hqam.core.simd import set_simd_target, simd_target
 from gr_hqam.simulation.trial import Job
 
 MAX_JOBS = 1024
@@ -71,26 +76,59 @@ class _Pool:
 
 @contextmanager
 def _open_pool(jobs: int) -> Iterator[Workers]:
-    # Processes, since threads would queue for the GIL between kernels. Forking needs no
+    # Processes, since threads would queue for the GIL between kernels. Neither kind needs a
     # __main__ guard in the caller's script.
+    with _fresh_processes(jobs) if _may_have_threads() else _forks(jobs) as executor:
+        try:
+            executor.submit(int).result()  # Forks now, before a progress bar starts its thread.
+            yield _Pool(executor, jobs)
+        except futures.BrokenExecutor:
+            raise ChildProcessError("a worker process was killed; run the command again") from None
+
+
+def _may_have_threads() -> bool:
+    """A fork would inherit the locks that other threads hold, with nobody to release them."""
+    return len(sys._current_frames()) > 1 or "gnuradio.gr" in sys.modules
+
+
+@contextmanager
+def _forks(jobs: int) -> Iterator[futures.Executor]:
     context = multiprocessing.get_context("fork")
-    executor = futures.ProcessPoolExecutor(jobs, context, initializer=_serve_parent)
+    executor = futures.ProcessPoolExecutor(jobs, context, _serve, (os.getpid(),))
     try:
-        executor.submit(int).result()  # Forks now, before a progress bar starts its thread.
-        yield _Pool(executor, jobs)
-    except futures.BrokenExecutor:
-        raise ChildProcessError("a worker process was killed; run the command again") from None
+        yield executor
     finally:
         executor.shutdown(cancel_futures=True)
 
 
-def _serve_parent() -> None:
+@contextmanager
+def _fresh_processes(jobs: int) -> Iterator[futures.Executor]:
+    """They take longer to start than forks. Classes of a script or a notebook are sent as code."""
+    optional_library("joblib", "running several jobs beside other threads")
+    from joblib.externals import loky
+
+    executor = loky.ProcessPoolExecutor(
+        jobs, initializer=_serve_afresh, initargs=(os.getpid(), simd_target())
+    )
+    try:
+        yield executor
+    finally:
+        executor.shutdown()
+
+
+def _serve_afresh(parent: int, target: str) -> None:
+    _serve(parent)
+    set_simd_target(target)
+    one_blas_thread()
+
+
+def _serve(parent: int) -> None:
     """Leaves Ctrl-C to the parent, and ends with it even after kill -9."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
+        while os.getppid() == parent:
+            time.sleep(0.25)
+        os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()

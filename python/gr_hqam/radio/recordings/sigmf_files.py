@@ -23,6 +23,7 @@ import numpy as np
 
 from gr_hqam.core.arguments import Samples
 from gr_hqam.core.notices import note, warn, with_prefix
+from gr_hqam.core.optional import optional_library
 from gr_hqam.core.text_files import MAX_BYTES, decode_text, parse_json
 from gr_hqam.radio.recordings.recording import UNPACKING_ERRORS, Generated, Recording
 from gr_hqam.radio.recordings.sample_types import component_type
@@ -37,11 +38,7 @@ def sigmf_library() -> ModuleType:
     >>> sigmf_library().__name__
     'sigmf'
     """
-    try:
-        import sigmf
-    except ImportError:
-        raise ValueError("SigMF recordings need the sigmf package: pip install sigmf") from None
-    return sigmf  # type: ignore[no-any-return]
+    return optional_library("sigmf", "a SigMF recording")
 
 
 def sibling(path: Path, stem: str, suffix: str) -> Path:
