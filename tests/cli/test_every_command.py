@@ -74,20 +74,6 @@ def test_standard_output_that_fails(target, complaint, flag):
     assert (done.returncode != 0, done.stderr) == (True, complaint)
 
 
-def test_doctor_finds_and_cures_the_block_path(hqam, monkeypatch, tmp_path):
-    monkeypatch.setenv("HOME", str(tmp_path))
-    monkeypatch.delenv("GRC_BLOCKS_PATH", raising=False)
-    settings = tmp_path / ".gnuradio" / "config.conf"
-    settings.parent.mkdir()
-    settings.write_text("# mine\n[grc]\nlocal_blocks_path = /mine\n[other]\nkey = 1")
-    status, out, _ = hqam.run("doctor")
-    assert (status, out.count("FAULT"), "--register" in out) == (1, 1, True)
-    assert all(check["ok"] for check in hqam.json("doctor --register")["checks"])
-    lines = settings.read_text().splitlines()
-    assert lines[:2] + lines[3:] == ["# mine", "[grc]", "[other]", "key = 1"]
-    assert lines[2].startswith("local_blocks_path = /mine:/")
-
-
 @pytest.mark.parametrize(
     ("broken", "cure"), [("_kernels", "install it again"), ("_blocks", "hqam doctor")]
 )

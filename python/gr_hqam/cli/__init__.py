@@ -24,6 +24,7 @@ from gr_hqam.cli import (
     plot,
     relay,
     reproduce,
+    shell,
     theory,
 )
 from gr_hqam.cli.notices import FLAG_NAMES, Notices, collecting_notices
@@ -89,6 +90,7 @@ def make_parser() -> Parser:
     relay.register(simulations, designs)
     for command in (plot, reproduce, grc, doctor):
         command.register(commands)
+    shell.register(commands, parser)
     return parser
 
 

@@ -1,8 +1,10 @@
 """Checks an installation, and says how to cure each fault."""
 
 import configparser
+import importlib.util
 import io
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -12,13 +14,22 @@ from typing import NamedTuple
 from gr_hqam import _kernels
 from gr_hqam.core.files import replacing
 from gr_hqam.core.installation import block_directory
+from gr_hqam.core.optional import install_command
+
+_OPTIONAL_LIBRARIES = {
+    "sigmf": "SigMF recordings",
+    "raptorq": "repair packets",
+    "distributed": "clusters",
+}
 
 
 class Check(NamedTuple):
     subject: str
     found: str
     cure: str = ""
-    """Empty if all is well."""
+    """Empty if nothing is broken."""
+    advice: str = ""
+    """What would make a working installation better."""
 
 
 def _python(code: str, interpreter: str = sys.executable) -> tuple[bool, str]:
@@ -32,6 +43,7 @@ def _python(code: str, interpreter: str = sys.executable) -> tuple[bool, str]:
 
 def run_checks() -> list[Check]:
     has_gnuradio, gnuradio = _python("from gnuradio import gr; print('GNU Radio', gr.version())")
+    pybind11 = _pybind11()
     return [
         Check(
             "interpreter",
@@ -41,10 +53,11 @@ def run_checks() -> list[Check]:
             else "install with GNU Radio's own python3, in a venv made with --system-site-packages",
         ),
         _numpy(has_gnuradio),
-        _pybind11(),
-        _blocks(),
+        pybind11,
+        _blocks(pybind11.cure),
         _block_path(),
         _simd(),
+        *(_library(name, purpose) for name, purpose in _OPTIONAL_LIBRARIES.items()),
     ]
 
 
@@ -61,20 +74,46 @@ def _numpy(has_gnuradio: bool) -> Check:
     )
 
 
+def abi_tag(module: Path) -> str:
+    """The tag that two pybind11 modules must have in common to share classes, or "unknown"."""
+    found = module.is_file() and re.search(rb"__pybind11_internals_(v\w+?)__", module.read_bytes())
+    return found[1].decode() if found else "unknown"
+
+
+def compare_abi(ours: str, theirs: str, their_version: str) -> Check:
+    """A tag is pybind11's ABI version, then the compiler and its library, unless blanked."""
+    rebuild = "delete the build folder, and build gr-hqam again"
+    if "unknown" in (ours, theirs) or ours == theirs:
+        cure = ""
+    elif ours.partition("_")[0] != theirs.partition("_")[0]:
+        cure = f"install pybind11 {their_version}, which GNU Radio was built with; {rebuild}"
+    elif "_" not in theirs:
+        cure = f"this GNU Radio is conda-forge's: activate its environment, {rebuild}"
+    else:
+        cure = f"{rebuild}, with this GNU Radio's Python and the compiler that built it"
+    return Check("pybind11", f"ABI {ours} here, {theirs} in GNU Radio", cure)
+
+
 def _pybind11() -> Check:
-    ours, theirs = _kernels.pybind11_version, "unknown"
+    found, module = _python("from gnuradio.gr import gr_python; print(gr_python.__file__)")
+    version = "in the version"
     if program := shutil.which("gnuradio-config-info"):
         done = subprocess.run([program, "--pybind"], capture_output=True, text=True, check=False)
-        theirs = done.stdout.strip() if not done.returncode else theirs
-    cure = "" if theirs in (ours, "unknown") else f"build gr-hqam again with pybind11 {theirs}"
-    return Check("pybind11", f"{ours} here, {theirs} in GNU Radio", cure)
+        version = version if done.returncode else done.stdout.strip()
+    theirs = abi_tag(Path(module)) if found else "unknown"
+    return compare_abi(abi_tag(Path(_kernels.__file__)), theirs, version)
 
 
-def _blocks() -> Check:
+def _blocks(abi_cure: str) -> Check:
     works, said = _python("import gr_hqam.blocks as b; b.alamouti_encoder(); print('they load')")
-    return Check(
-        "blocks", said, "" if works else "build gr-hqam again against the installed GNU Radio"
-    )
+    cure = "see pybind11" if abi_cure else "build gr-hqam again against the installed GNU Radio"
+    return Check("blocks", said, "" if works else cure)
+
+
+def _library(name: str, purpose: str) -> Check:
+    if importlib.util.find_spec(name):
+        return Check(name, f"installed, for {purpose}")
+    return Check(name, f"not installed; only for {purpose}", advice=install_command(name))
 
 
 def _block_path() -> Check:
@@ -84,20 +123,21 @@ def _block_path() -> Check:
         "print(os.pathsep.join(Config(gr.version(), prefs=gr.prefs()).block_paths))"
     )
     listed, paths = _python(code)
-    known = listed and any(
-        ours.is_relative_to(Path(path).resolve()) for path in paths.split(os.pathsep)
-    )
-    cure = "run 'hqam doctor --register', or start GRC with 'hqam grc'"
-    return Check("GRC block path", f"{'has' if known else 'lacks'} {ours}", "" if known else cure)
+    if not listed:
+        return Check("GRC", f"does not load ({paths})", advice="install GRC to draw flowgraphs")
+    known = any(ours.is_relative_to(Path(path).resolve()) for path in paths.split(os.pathsep))
+    if known:
+        return Check("GRC block path", f"has {ours}")
+    advice = "start GRC with 'hqam grc', or run 'hqam doctor --register'"
+    return Check("GRC block path", f"lacks {ours}", advice=advice)
 
 
 def _simd() -> Check:
     target = _kernels.simd_target()
     is_slow = target in ("SCALAR", "EMU128")
-    cure = "it works, but slowly; let a virtual machine use the host's CPU features"
-    return Check(
-        "SIMD", f"{target}, of {', '.join(_kernels.simd_targets())}", cure if is_slow else ""
-    )
+    advice = "it works, but slowly; let a virtual machine use the host's CPU features"
+    found = f"{target}, of {', '.join(_kernels.simd_targets())}"
+    return Check("SIMD", found, advice=advice if is_slow else "")
 
 
 def register_blocks() -> Path:

@@ -31,9 +31,10 @@ def run(options: Namespace) -> Report:
         if settings:
             print(f"Registered the blocks in {settings}")
         for check in checks:
-            print(f"{'FAULT' if check.cure else 'ok':5}  {check.subject}: {check.found}")
-            if check.cure:
-                print(f"       cure: {check.cure}")
+            verdict = "FAULT" if check.cure else "note" if check.advice else "ok"
+            print(f"{verdict:5}  {check.subject}: {check.found}")
+            if check.cure or check.advice:
+                print(f"       cure: {check.cure}" if check.cure else f"       {check.advice}")
 
     rows = [check._asdict() | {"ok": not check.cure} for check in checks]
     return Report({"checks": rows}, show, int(any(check.cure for check in checks)))
