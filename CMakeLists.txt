@@ -4,6 +4,7 @@ file(STRINGS pyproject.toml version_line REGEX "^version = ")
 string(REGEX MATCH "[0-9.]+" version "${version_line}")
 project(gr-hqam VERSION ${version} LANGUAGES C CXX)
 
+option(HQAM_BLOCKS "Build the GNU Radio blocks; without them GNU Radio is not needed" ON)
 option(HQAM_WERROR "Treat compiler warnings as errors" OFF)
 option(HQAM_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
@@ -23,6 +24,10 @@ endif()
 include(cmake/Dependencies.cmake)
 include(cmake/InstallLayout.cmake)
 
+set(HQAM_LIBRARIES kernels)
+if(HQAM_BLOCKS)
+  list(APPEND HQAM_LIBRARIES blocks)
+endif()
 add_subdirectory(lib)
 add_subdirectory(python)
 
@@ -31,5 +36,6 @@ install(DIRECTORY apps/ DESTINATION ${HQAM_EXAMPLES_DIR} FILES_MATCHING PATTERN 
 
 if(NOT SKBUILD)
   include(cmake/QaTests.cmake)
+  include(cmake/ShellFiles.cmake)
   include(cmake/DebianPackage.cmake)
 endif()

@@ -16,7 +16,7 @@ math(EXPR next_python "${Python_VERSION_MINOR} + 1")
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS gnuradio
   "python3 (>= 3.${Python_VERSION_MINOR})" "python3 (<< 3.${next_python})"
   python3-numpy python3-scipy python3-matplotlib python3-pil python3-rich python3-soundfile
-  python3-threadpoolctl python3-yaml)
+  python3-joblib python3-threadpoolctl python3-yaml)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS gir1.2-gtk-3.0)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-distributed, gnuradio-dev")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-distributed, python3-pip, gnuradio-dev")
 include(CPack)

@@ -7,13 +7,15 @@ function(imports_gnuradio result interpreter)
   endif()
 endfunction()
 
-find_program(Python_EXECUTABLE python3 PATHS /usr/bin VALIDATOR imports_gnuradio)
-set(usable TRUE)
-imports_gnuradio(usable "${Python_EXECUTABLE}")
-# pip names the interpreter, and hides the system's packages from it while it builds.
-if(NOT usable AND NOT SKBUILD)
-  message(FATAL_ERROR "No Python that can import gnuradio (tried: ${Python_EXECUTABLE}). Install "
-                      "GNU Radio 3.10, and make any venv with --system-site-packages.")
+if(HQAM_BLOCKS)
+  find_program(Python_EXECUTABLE python3 PATHS /usr/bin VALIDATOR imports_gnuradio)
+  set(usable TRUE)
+  imports_gnuradio(usable "${Python_EXECUTABLE}")
+  # pip names the interpreter, and hides the system's packages from it while it builds.
+  if(NOT usable AND NOT SKBUILD)
+    message(FATAL_ERROR "No Python that can import gnuradio (tried: ${Python_EXECUTABLE}). Install "
+                        "GNU Radio 3.10, and make any venv with --system-site-packages.")
+  endif()
 endif()
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 
@@ -23,14 +25,9 @@ find_package(hwy 1.0 CONFIG REQUIRED)
 find_path(HQAM_FFTW_INCLUDE_DIR fftw3.h REQUIRED)
 find_library(HQAM_FFTW_LIBRARY fftw3f REQUIRED)
 find_library(HQAM_FFTW_THREADS_LIBRARY fftw3f_threads REQUIRED)
-set(ENABLE_PYTHON OFF CACHE BOOL "GNU Radio's own binding tools, which are not used here")
-find_package(Gnuradio 3.10 REQUIRED)
 
-find_program(GNURADIO_CONFIG_INFO gnuradio-config-info REQUIRED)
-execute_process(COMMAND ${GNURADIO_CONFIG_INFO} --pybind OUTPUT_VARIABLE gnuradio_pybind11
-                OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
-# Early 3.10 releases do not know --pybind.
-if(gnuradio_pybind11 MATCHES "^[0-9]" AND NOT pybind11_VERSION VERSION_EQUAL gnuradio_pybind11)
-  message(FATAL_ERROR "GNU Radio was built with pybind11 ${gnuradio_pybind11}, but ${pybind11_DIR} "
-                      "is ${pybind11_VERSION}, so the blocks would not import. Set pybind11_DIR.")
+if(HQAM_BLOCKS)
+  set(ENABLE_PYTHON OFF CACHE BOOL "GNU Radio's own binding tools, which are not used here")
+  find_package(Gnuradio 3.10 REQUIRED)
+  include(${CMAKE_CURRENT_LIST_DIR}/BindingAbi.cmake)
 endif()

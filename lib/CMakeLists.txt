@@ -27,23 +27,26 @@ if(HQAM_SANITIZE)
   target_compile_definitions(kernels PRIVATE always_inline=unused flatten=unused)
 endif()
 
-file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
-add_library(blocks SHARED ${block_sources})
-# GNU Radio's headers take far longer to parse than the blocks do.
-set_target_properties(blocks PROPERTIES OUTPUT_NAME gnuradio-hqam UNITY_BUILD ON
-                                        UNITY_BUILD_BATCH_SIZE 0)
-target_link_libraries(blocks PUBLIC kernels gnuradio::gnuradio-runtime)
+if(HQAM_BLOCKS)
+  file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
+  add_library(blocks SHARED ${block_sources})
+  # GNU Radio's headers take far longer to parse than the blocks do.
+  set_target_properties(blocks PROPERTIES OUTPUT_NAME gnuradio-hqam UNITY_BUILD ON
+                                          UNITY_BUILD_BATCH_SIZE 0)
+  target_link_libraries(blocks PUBLIC kernels gnuradio::gnuradio-runtime)
+endif()
 
-foreach(library kernels blocks)
+foreach(library ${HQAM_LIBRARIES})
   install(TARGETS ${library} EXPORT hqam-${library} LIBRARY DESTINATION ${HQAM_LIBRARY_DIR})
 endforeach()
 
 if(NOT SKBUILD)
   set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/hqam)
-  set_target_properties(kernels blocks PROPERTIES
+  set_target_properties(${HQAM_LIBRARIES} PROPERTIES
     SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
   install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ DESTINATION include)
   install(FILES ${PROJECT_SOURCE_DIR}/cmake/hqam-config.cmake DESTINATION ${config_dir})
-  install(EXPORT hqam-kernels NAMESPACE hqam:: DESTINATION ${config_dir})
-  install(EXPORT hqam-blocks NAMESPACE hqam:: DESTINATION ${config_dir})
+  foreach(library ${HQAM_LIBRARIES})
+    install(EXPORT hqam-${library} NAMESPACE hqam:: DESTINATION ${config_dir})
+  endforeach()
 endif()

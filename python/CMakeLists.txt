@@ -1,8 +1,9 @@
 # Two extension modules, so that NumPy users and cluster workers never load GNU Radio.
-foreach(library kernels blocks)
+foreach(library ${HQAM_LIBRARIES})
   file(GLOB sources CONFIGURE_DEPENDS bindings/${library}/*.cc)
   pybind11_add_module(_${library} NO_EXTRAS ${sources})
   target_link_libraries(_${library} PRIVATE ${library})
+  target_compile_definitions(_${library} PRIVATE ${HQAM_BINDING_DEFINITIONS})
   target_compile_options(_${library} PRIVATE $<$<CONFIG:Release>:-O1>)
   set_target_properties(_${library} PROPERTIES INSTALL_RPATH "${HQAM_MODULE_RPATH}"
                                                UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -22,7 +22,11 @@ HWY_EXPORT(running_target);
 
 // Read once, before any override hides the rest.
 const std::vector<int64_t>& available_targets() {
-    static const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
+    // A lone target runs without asking the CPU. Highway before 1.0.5 would deny NEON to one that
+    // lacks the AES instructions, such as a Raspberry Pi 4, though we use none of them.
+    constexpr bool is_lone = (HWY_TARGETS & (HWY_TARGETS - 1)) == 0;
+    static const std::vector<int64_t> targets =
+        is_lone ? std::vector<int64_t>{HWY_TARGETS} : hwy::SupportedAndGeneratedTargets();
     return targets;
 }
 

@@ -1,4 +1,5 @@
-// The inner loops of the front end. An output may be one of the inputs, unless values change places.
+// The inner loops of the front end. An output may be one of the inputs, unless values change
+// places.
 #pragma once
 
 #include <algorithm>
