@@ -14,7 +14,8 @@ from timing import Job, Work, check
 _PACKET_BYTES = 500  # Longer packets do not fit the buffers of ofdm_tx.
 _BINS = np.r_[-104:0, 1:105]
 _PILOTS = _BINS[6::13]
-# ofdm_rx is faster on our grid than on its own of 64 + 16, and faster with QPSK than with BPSK.
+# On our grid ofdm_rx misses a fifth of the packets that come back to back. That is its fastest
+# case: it finds them all on its own grid of 64 + 16, or with gaps, at two thirds of the speed.
 _GRID = {
     "fft_len": 256,
     "cp_len": 32,
@@ -44,7 +45,7 @@ def _peer_samples(packets: int) -> np.ndarray:
 
 
 def _receiving(make: Callable[[], Any], samples: np.ndarray, items: int) -> Work:
-    """The source and the sinks count too. Nearly all of `items` must come out each time."""
+    """The source and the sinks count too. At least `items` must come out each time."""
     source = blocks.vector_source_c(samples.tolist())
 
     def run() -> None:
@@ -56,7 +57,7 @@ def _receiving(make: Callable[[], Any], samples: np.ndarray, items: int) -> Work
         for port, sink in enumerate(sinks):
             graph.connect((block, port), sink)
         graph.run()
-        check(sinks[0].nitems_read(0) >= 0.97 * items, "ofdm_deframer")
+        check(sinks[0].nitems_read(0) >= items, "ofdm_deframer")
         graph.disconnect_all()
 
     return Work(run, samples.size)
@@ -66,9 +67,8 @@ def jobs() -> Iterator[Job]:
     frames, packets = 200, 600
     items = hq.modulate(hq.Constellation(16), hq.random_bytes(frames * 11520, 3) % 16)
     [sent] = Framer().feed(items)
-    peer = _receiving(
-        partial(digital.ofdm_rx, **_GRID), _peer_samples(packets), packets * _PACKET_BYTES
-    )
+    least = packets * _PACKET_BYTES * 3 // 4
+    peer = _receiving(partial(digital.ofdm_rx, **_GRID), _peer_samples(packets), least)
     # Pilots are interpolated with more terms, the faster the channel moves.
     paths = np.exp(2j * np.pi * np.outer([2e-4, -1.7e-4, 0.6e-4], np.arange(sent.size)))
     moving = sum(gain * np.roll(sent, delay) for gain, delay in zip(paths, (0, 9, 24), strict=True))

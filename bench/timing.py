@@ -69,6 +69,7 @@ def measure(job: Job, targets: list[str], rounds: int) -> dict[str, Any]:
     scales = []
     job.ours.run()
     for _ in range(rounds):
+        hq.set_simd_target(targets[0])  # Some peers are our own code.
         for name, work in job.peers.items():
             peers[name].append(rate_of(work, job.clock))
         scales.append(YARDSTICK_RATE / rate_of(ruler, time.process_time))
