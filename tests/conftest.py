@@ -40,6 +40,7 @@ class Program:
         self._capture = capture
 
     def run(self, line, *more):
+        self._capture.readouterr()  # GNU Radio logs to standard output.
         status = main([*line.split(), *map(str, more)])
         return status, *self._capture.readouterr()
 

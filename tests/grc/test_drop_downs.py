@@ -149,4 +149,4 @@ def test_the_ber_is_the_command_lines(platform, hqam, answers, monkeypatch, name
 
 def test_every_example_with_a_channel_of_its_own_is_covered():
     names = {path.stem for path in example_directory().glob("*.grc")} - set(REFUSED)
-    assert all(name.startswith(("air_", "usrp_", "file_")) for name in names)
+    assert all(name.startswith(("air_", "usrp_", "file_", "dvbt_")) for name in names)

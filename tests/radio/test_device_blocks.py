@@ -109,7 +109,7 @@ tell(source.statistic("overflows"), [t.offset for t in sink.tags() if str(t.key)
 """
     overflows, (first, second) = told(script, radio(driver, "hackrf", slip_at=0.3))
     assert (overflows, first) == (1, 0)
-    assert 300_000 <= second < 330_000
+    assert second == pytest.approx(300_000, abs=10)
 
 
 def test_settings_change_while_it_runs_and_outlast_a_restart(driver):

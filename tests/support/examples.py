@@ -4,6 +4,8 @@ import contextlib
 import copy
 import functools
 import runpy
+import threading
+from unittest import mock
 
 import yaml
 from PyQt5 import sip
@@ -51,7 +53,12 @@ def running(platform, graph, folder, **parameters):
         QApplication.processEvents()
         # A stock Qt sink crashes if its window goes first, so do not leave the order to chance.
         top.disconnect_all()
-        vars(top).clear()
+        # GRC's function probes never stop, but they fail once their block is gone.
+        with mock.patch("threading.excepthook"):
+            vars(top).clear()
+            for thread in threading.enumerate():
+                if thread.name.endswith("_probe)"):
+                    thread.join(10)
         sip.delete(top)
 
 

@@ -176,6 +176,7 @@ public:
             return overflow(position_ + 30000);
         }
         count = std::min({count, model.buffer, size_t(std::max<int64_t>(sampled - position_, 0))});
+        count = std::min<double>(count, std::ceil(settings_.slip_at * settings_.rate - position_));
         if (!count || !fill(buffers, count)) return SOAPY_SDR_TIMEOUT;
         flags = model.timed ? SOAPY_SDR_HAS_TIME : 0;
         time_ns = model.timed ? 1e9 * (start_ - settings_.epoch + position_ / settings_.rate) : 0;
