@@ -2,8 +2,11 @@
 
 import doctest
 import importlib
+import os
 import pkgutil
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -13,7 +16,7 @@ import gr_hqam as hq
 from gr_hqam.multiplex.pictures import read_picture, sample_picture
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def examples(page):
@@ -29,12 +32,16 @@ def test_examples_run(hqam, rng, page):
     Path("points.csv").write_text("i,q\n1,0\n0,1\n-1,0\n0,-2\n")
     Path("curve.csv").write_text("bits,mse\n0,2000\n2000,500\n8000,150\n40000,40\n")
     Image.fromarray(read_picture(sample_picture(), 120)).save("photo.png")
+    names = {"__name__": "__main__"}  # A tutorial's examples build on one another.
     for language, code in examples(page):
         if language == "python":
-            exec(code, {})
-        else:
+            exec(code, names)
+        elif all(re.fullmatch(r"hqam [^|&>]*", line) for line in code.splitlines()):
             for line in code.splitlines():
                 assert hqam.text(line.removeprefix("hqam "))
+        else:
+            path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+            subprocess.run(["bash", "-ec", code], env=os.environ | {"PATH": path}, check=True)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
