@@ -8,6 +8,8 @@
 namespace gr::hqam {
 namespace {
 
+constexpr int buffer_items = 1 << 16;
+
 io_signature::sptr complex_ports(size_t count) {
     return io_signature::make(count, count, sizeof(gr_complex));
 }
@@ -92,8 +94,12 @@ ofdm_deframer::ofdm_deframer(int64_t tx, int64_t rx, int64_t align, double sampl
       sample_rate_(sample_rate) {
     ::hqam::require(sample_rate > 0 && std::isfinite(sample_rate),
                     "sample_rate must be above 0 (got ", sample_rate, ")");
-    const ::hqam::waveforms::FrameFormat usual;
-    set_relative_rate(usual.items(), usual.samples());
+    // Waking a thread is dear, so the buffers on both sides hold several frames. The
+    // scheduler uses the rate only to size those upstream.
+    set_relative_rate(1, buffer_items / 2);
+    for (int port = 0; port < output_signature()->max_streams(); ++port) {
+        set_min_output_buffer(port, buffer_items);
+    }
     set_tag_propagation_policy(TPP_DONT);
     message_port_register_out(status_port());
 }

@@ -14,6 +14,7 @@ from gr_hqam.blocks.wiring.tracing import with_rule
 from gr_hqam.core.arguments import as_choice, as_float, as_int
 from gr_hqam.detection.detectors import DETECTORS, LLR_METHODS
 from gr_hqam.diversity.antennas import checked_tx
+from gr_hqam.diversity.ssd import Interleaver
 from gr_hqam.link.flat import choose_interleaver
 from gr_hqam.mapping.constellation import Constellation, checked_constellation
 
@@ -29,6 +30,23 @@ def connect_ports(graph: Any, source: Any, sink: Any, count: int) -> None:
     """Connects the first `count` outputs of one block to the same inputs of another."""
     for port in range(count):
         graph.connect((source, port), (sink, port))
+
+
+def _spreading(ssd: Interleaver | None, tx: int) -> list[Any]:
+    """The blocks between the mapper and the antennas."""
+    if ssd and tx == 2 and ssd.block_size % 2 == 0:
+        return [with_rule(_blocks.interleaving_encoder(ssd), rules.interleaving_encoder, ssd)]
+    chain: list[Any] = [stages.ssd_interleaver(ssd.depth, ssd.scheme)] if ssd else []
+    return [*chain, stages.alamouti_encoder()] if tx == 2 else chain
+
+
+def _combining(ssd: Interleaver | None, tx: int, rx: int, snr_db: float) -> list[Any]:
+    """The blocks between the antennas and the detector."""
+    if ssd and ssd.block_size % tx == 0:
+        both = _blocks.deinterleaving_combiner(tx, rx, snr_db, ssd)
+        return [with_rule(both, rules.deinterleaving_combiner, tx, rx, snr_db, ssd)]
+    combiner = (stages.mrc_combiner if tx == 1 else stages.alamouti_combiner)(rx, snr_db)
+    return [combiner, stages.ssd_deinterleaver(ssd.depth, ssd.scheme)] if ssd else [combiner]
 
 
 class transmitter(HierarchicalBlock):
@@ -70,11 +88,7 @@ class transmitter(HierarchicalBlock):
         ssd = choose_interleaver(constellation, interleaver, depth or tx)
         super().__init__("hqam_transmitter", [1] * layers, [COMPLEX] * tx)
         self._mapper = stages.mapper(constellation, packed)
-        chain: list[Any] = [self._mapper]
-        if ssd:
-            chain.append(stages.ssd_interleaver(ssd.depth, ssd.scheme))
-        if tx == 2:
-            chain.append(stages.alamouti_encoder())
+        chain = [self._mapper, *_spreading(ssd, tx)]
         connect_ports(self, self, chain[0], layers)
         if len(chain) > 1:
             self.connect(*chain)
@@ -150,7 +164,8 @@ class receiver(HierarchicalBlock):
         layers = len(checked_constellation(constellation).layer_bits)
         ssd = choose_interleaver(constellation, interleaver, depth or tx)
         soft = as_choice("detector", detector, DETECTORS + LLR_METHODS) in LLR_METHODS
-        combiner = (stages.mrc_combiner if tx == 1 else stages.alamouti_combiner)(rx, snr_db)
+        chain = _combining(ssd, tx, rx, as_float("snr_db", snr_db))
+        combiner, equalised = chain[0], chain[-1]
         outputs = [gr.sizeof_float if soft else 1] * layers + [COMPLEX] * bool(symbols)
         inputs = [COMPLEX] * (rx + rx * tx)
         super().__init__("hqam_receiver", inputs, outputs)
@@ -168,11 +183,10 @@ class receiver(HierarchicalBlock):
             splitter = stages.layer_splitter(constellation, packed)
 
         connect_ports(self, self, combiner, len(inputs))
-        equalised = stages.ssd_deinterleaver(ssd.depth, ssd.scheme) if ssd else combiner
-        if ssd:
+        if equalised is not combiner:
             connect_ports(self, combiner, equalised, 2)
         connect_ports(self, equalised, self._detector, 2)
-        for block in (combiner, equalised):
+        for block in chain:
             enlarge_buffers(block, 2, BUFFER_ITEMS)
         self.connect(self._detector, splitter)
         connect_ports(self, splitter, self, layers)

@@ -13,7 +13,7 @@ from gr_hqam.blocks.failures import raise_failure
 WORK_DONE = -1
 
 # The kernels are so fast that with the usual 8192 items, waking the next thread costs as much.
-BUFFER_ITEMS = 1 << 15
+BUFFER_ITEMS = 1 << 16
 
 
 def enlarge_buffers(block: Any, ports: int, items: int) -> None:

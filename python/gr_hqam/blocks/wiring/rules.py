@@ -55,6 +55,11 @@ def alamouti_encoder(seen: Inspection) -> list[Signal]:
     return _alamouti_encoded(seen.input(0), seen)
 
 
+def interleaving_encoder(ssd: Interleaver, seen: Inspection) -> list[Signal]:
+    """The rule of an interleaver and Alamouti's encoder in one block."""
+    return _alamouti_encoded(_interleaved(ssd, seen.input(0)), seen)
+
+
 def transmitter(packed: bool, ssd: Interleaver | None, tx: int, seen: Inspection) -> list[Signal]:
     """The rule of `transmitter`."""
     [x] = mapper(packed, seen)
@@ -115,6 +120,15 @@ def deinterleaver(ssd: Interleaver, seen: Inspection) -> list[Signal]:
     z, w = _equalised(seen), seen.connected(1)
     _check_interleaver(ssd, z, seen)
     return [_deinterleaved(z), Signal("nothing") if w is None else _deinterleaved(w)]
+
+
+def deinterleaving_combiner(
+    tx: int, rx: int, snr_db: float, ssd: Interleaver, seen: Inspection
+) -> list[Signal]:
+    """The rule of a combiner and a de-interleaver in one block."""
+    z, w = combiner(tx, rx, snr_db, seen)
+    _check_interleaver(ssd, z, seen)
+    return [_deinterleaved(z), _deinterleaved(w)]
 
 
 def detector(soft: bool, seen: Inspection) -> list[Signal]:
