@@ -31,7 +31,8 @@ from gr_hqam.waveforms.modem.mode import (
 
 # Echoes lie within the prefix, give or take their side lobes and the clock's drift.
 _EARLY = 3
-_CONVOLUTIONAL_MARGIN = 0.2
+# No packet was seen to be rescued below 0.35, at rates from 1/2 to 7/8.
+_CONVOLUTIONAL_MARGIN = 0.33
 Payloads = dict[str, bytes | None]
 
 
