@@ -40,8 +40,8 @@ private:
     double threshold_;
     int64_t position_ = 0;
     std::optional<Repeat> best_;
-    std::vector<cf32> products_;
-    std::vector<float> energies_, scores_;
+    std::vector<cf32> products_, product_sums_;
+    std::vector<float> energies_, energy_sums_, ones_, scores_;
     std::vector<cf32> sums_;
 };
 

@@ -170,9 +170,7 @@ void Cleaner::learn_spectrum(const cf32* spectrum) {
     if (median < 1e-35f) return;
     spectra_ = std::min(spectra_ + 1, spectra_remembered);
     const float share = 1 / spectra_, scale = M_LN2 / median;
-    for (size_t k = 0; k < levels_.size(); ++k) {
-        levels_[k] += share * (std::min(scratch_[k] * scale, highest_level) - levels_[k]);
-    }
+    approach(scratch_.data(), scale, highest_level, share, levels_.data(), levels_.size());
 }
 
 /// Pilots that never change are lines too, and an echo's peak can lift them over the limit.
@@ -212,6 +210,7 @@ void Cleaner::choose_notches() {
             {scratch_[wrapped(part - 1, parts)], scratch_[part], scratch_[(part + 1) % parts]});
         const float limit = tone_ratio * std::min(around, neighbour_ratio * median);
         for (size_t k = part * wide_bins; k < (part + 1) * wide_bins; ++k) {
+            if (before.empty() && levels_[k] <= limit) continue;
             is_notched_[k] = is_notched_[k] ? levels_[k] > limit / 2 : is_new_tone(k, limit);
             if (is_notched_[k]) strong_.push_back(k);
         }

@@ -22,20 +22,22 @@ void RepeatFinder::scan(InputStreams samples, size_t count, std::vector<Repeat>&
     const size_t places = stretches - 2 * half + 1;
     products_.resize(stretches - half);
     energies_.resize(stretches);
+    ones_.resize(half, 1);
+    product_sums_.resize(places);
     scores_.assign(places, 0);
     sums_.assign(places, 0);
     for (const cf32* antenna : samples) {
         stretch_products(antenna, antenna + lag_, products_.data(), products_.size());
         stretch_energies(antenna, energies_.data(), stretches);
         for (size_t k = 0; k + half < stretches; ++k) energies_[k] += energies_[k + half];
+        mix_rows(products_.data(), 1, ones_, product_sums_.data(), places);
+        energy_sums_.assign(places, 1e-36f);
+        for (size_t k = 0; k < half; ++k) {
+            for (size_t place = 0; place < places; ++place)
+                energy_sums_[place] += energies_[place + k];
+        }
         for (size_t place = 0; place < places; ++place) {
-            cf32 product = 0;
-            float both = 1e-36f;
-            for (size_t k = place; k < place + half; ++k) {
-                product += products_[k];
-                both += energies_[k];
-            }
-            const cf32 correlation = product * (2 / both);
+            const cf32 correlation = product_sums_[place] * (2 / energy_sums_[place]);
             const float square = std::norm(correlation);
             scores_[place] = std::max(scores_[place], square);
             sums_[place] += square * correlation;

@@ -4,7 +4,7 @@
 #define HWY_TARGET_INCLUDE "sync/loops.cc"
 #include <hwy/foreach_target.h>
 
-#include "core/vectors-inl.h"
+#include "core/shuffled-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {
@@ -23,7 +23,7 @@ void multiply_all(const cf32* a, const cf32* b, cf32 scale, cf32* out, size_t si
     // I and Q stay side by side, which is twice as fast as sorting them.
     const Floats signs = hn::OddEven(all(1), all(-1));
     const Floats scale_re = all(scale.real()), scale_im = signs * all(scale.imag());
-    for_each_vector(2 * size, [&](size_t first, size_t count) HWY_ATTR {
+    for_each_vector_then_rest(2 * size, [&](size_t first, size_t count) HQAM_INLINE_BODY {
         const Floats x = load_floats(as_floats(a) + first, count);
         const Floats y = load_floats(as_floats(b) + first, count);
         const Floats product =
@@ -43,18 +43,26 @@ cf32 correlate_all(const cf32* a, const cf32* b, size_t size) {
 }
 
 float energy_of(const cf32* a, size_t size) {
-    Floats sum = zeros(), other = zeros();
-    for_each_vector(2 * size, [&](size_t first, size_t count) HWY_ATTR {
-        const Floats value = load_floats(as_floats(a) + first, count);
-        sum = std::exchange(other, hn::MulAdd(value, value, sum));
+    // Four sums, so that they do not wait for each other.
+    Floats sums[4] = {zeros(), zeros(), zeros(), zeros()};
+    const float *values = as_floats(a), *end = values + 2 * size;
+    for (; static_cast<size_t>(end - values) >= 4 * lanes; values += 4 * lanes) {
+        for (size_t k = 0; k < 4; ++k) {
+            const Floats value = hn::LoadU(floats, values + k * lanes);
+            sums[k] = hn::MulAdd(value, value, sums[k]);
+        }
+    }
+    for_each_vector(end - values, [&](size_t first, size_t count) HWY_ATTR {
+        const Floats value = load_floats(values + first, count);
+        sums[0] = hn::MulAdd(value, value, sums[0]);
     });
-    return lane_sum(sum + other);
+    return lane_sum((sums[0] + sums[1]) + (sums[2] + sums[3]));
 }
 
 cf32 total_of(const cf32* a, size_t size) {
     Complex sum = complex_zeros();
-    for_each_vector(size, [&](size_t first, size_t count) HWY_ATTR {
-        const Complex value = load(a + first, count);
+    for_each_vector_then_rest(size, [&](size_t first, size_t count) HQAM_INLINE_BODY {
+        const Complex value = shuffled::load(a + first, count);
         sum = {sum.re + value.re, sum.im + value.im};
     });
     return {lane_sum(sum.re), lane_sum(sum.im)};
@@ -65,6 +73,15 @@ void add_all_powers(const cf32* a, float scale, float* sums, size_t size) {
         const Floats power = add_norm(zeros(), load(a + first, count));
         store_floats(hn::MulAdd(power, all(scale), load_floats(sums + first, count)), sums + first,
                      count);
+    });
+}
+
+void approach_all(const float* targets, float scale, float limit, float share, float* levels,
+                  size_t size) {
+    for_each_vector_then_rest(size, [&](size_t first, size_t count) HQAM_INLINE_BODY {
+        const Floats target = hn::Min(load_floats(targets + first, count) * all(scale), all(limit));
+        const Floats level = load_floats(levels + first, count);
+        store_floats(hn::MulAdd(target - level, all(share), level), levels + first, count);
     });
 }
 
@@ -90,7 +107,8 @@ void products_by_stretch(const cf32* a, const cf32* b, cf32* out, size_t count) 
     for (size_t k = 0; k < count; ++k, a += sync::stretch, b += sync::stretch) {
         Complex sum = complex_zeros();
         for (size_t first = 0; first < sync::stretch; first += lanes) {
-            sum = add_matched(sum, load(a + first, lanes), load(b + first, lanes));
+            sum = add_matched(sum, shuffled::load(a + first, lanes),
+                              shuffled::load(b + first, lanes));
         }
         out[k] = {lane_sum(sum.re), lane_sum(sum.im)};
     }
@@ -193,6 +211,7 @@ HWY_EXPORT(correlate_all);
 HWY_EXPORT(energy_of);
 HWY_EXPORT(total_of);
 HWY_EXPORT(add_all_powers);
+HWY_EXPORT(approach_all);
 HWY_EXPORT(copy_all_usable);
 HWY_EXPORT(energies_by_stretch);
 HWY_EXPORT(products_by_stretch);
@@ -216,6 +235,11 @@ cf32 sync::total(const cf32* a, size_t count) { return HWY_DYNAMIC_DISPATCH(tota
 
 void sync::add_powers(const cf32* a, float scale, float* sums, size_t count) {
     HWY_DYNAMIC_DISPATCH(add_all_powers)(a, scale, sums, count);
+}
+
+void sync::approach(const float* targets, float scale, float limit, float share, float* levels,
+                    size_t count) {
+    HWY_DYNAMIC_DISPATCH(approach_all)(targets, scale, limit, share, levels, count);
 }
 
 void sync::copy_usable(const cf32* a, float limit, cf32* out, size_t count) {

@@ -49,6 +49,10 @@ void deal_to_quarters(const cf32* a, cf32* out, size_t count);
 void join_quarters(const cf32* quarters, const cf32* twiddles, bool turns_left, cf32* out,
                    size_t count);
 
+/// Moves each level by `share` of its way to min(scale x target, limit).
+void approach(const float* targets, float scale, float limit, float share, float* levels,
+              size_t count);
+
 /// `insert` would copy complex numbers one at a time.
 inline void append(std::vector<cf32>& values, const cf32* more, size_t count) {
     values.resize(values.size() + count);

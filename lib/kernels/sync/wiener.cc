@@ -21,14 +21,15 @@ public:
         }
     }
 
+    /// Each value that is found is taken out of all the others, so no sum waits for its last term.
     std::vector<double> solve(std::vector<double> x) {
         for (size_t row = 0; row < size_; ++row) {
-            for (size_t k = 0; k < row; ++k) x[row] -= at(row, k) * x[k];
-            x[row] /= at(row, row);
+            const double found = x[row] /= at(row, row);
+            for (size_t k = row + 1; k < size_; ++k) x[k] -= at(k, row) * found;
         }
         for (size_t row = size_; row-- > 0;) {
-            for (size_t k = row + 1; k < size_; ++k) x[row] -= at(k, row) * x[k];
-            x[row] /= at(row, row);
+            const double found = x[row] /= at(row, row);
+            for (size_t k = 0; k < row; ++k) x[k] -= at(row, k) * found;
         }
         return x;
     }
@@ -45,9 +46,13 @@ private:
 Interpolator::Interpolator(const Sampling& sampling, double cutoff, double tail, double snr)
     : taps_(std::min(sampling.taps, sampling.inputs)) {
     const int spacing = sampling.spacing, taps = taps_;
+    std::vector<double> known;
     const auto correlation = [&](int distance) {
-        const double x = 2 * cutoff * distance / spacing;
-        return (1 - tail) * sinc(x) + tail * sinc(3 * x);
+        while (known.size() <= static_cast<size_t>(std::abs(distance))) {
+            const double x = 2 * cutoff * known.size() / spacing;
+            known.push_back((1 - tail) * sinc(x) + tail * sinc(3 * x));
+        }
+        return known[std::abs(distance)];
     };
     Solver solver(taps, [&](int row, int column) {
         return correlation((row - column) * spacing) + (row == column) / snr;

@@ -137,15 +137,19 @@ double LeadReader::middle_of_echoes(int prefix, std::optional<double> preferred)
         }
     }
     const double centre = preferred.value_or(moment / sum);
-    double best = centre, least = INFINITY;
-    for (int step = -delays / 2; step < delays / 2; ++step) {
+    const auto cost_of = [&](int step) {
         double cost = 1e-5 * sum * std::abs(step);
         for (const auto& [delay, power] : echoes) {
             cost += power * std::max(std::abs(delay - centre - step) - prefix / 2, 0.0);
         }
-        if (cost < least) least = cost, best = centre + step;
-    }
-    return std::clamp<double>(best, earliest, earliest + delays);
+        return cost;
+    };
+    // The cost is convex, so walking downhill finds its minimum.
+    const int direction = cost_of(1) < cost_of(0) ? 1 : -1;
+    int step = 0;
+    while (std::abs(step) < delays / 2 && cost_of(step + direction) < cost_of(step))
+        step += direction;
+    return std::clamp<double>(centre + step, earliest, earliest + delays);
 }
 
 std::optional<Announcement> LeadReader::read_signalling(const History& history, int64_t window) {
