@@ -9,7 +9,9 @@ foreach(library ${HQAM_LIBRARIES})
                                                UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   install(TARGETS _${library} LIBRARY DESTINATION ${HQAM_PACKAGE_DIR})
 endforeach()
-target_include_directories(_blocks PRIVATE ${PROJECT_SOURCE_DIR}/lib/blocks)
+if(HQAM_BLOCKS)
+  target_include_directories(_blocks PRIVATE ${PROJECT_SOURCE_DIR}/lib/blocks)
+endif()
 target_compile_definitions(_kernels PRIVATE HQAM_VERSION="${PROJECT_VERSION}"
                                             HQAM_PYBIND11_VERSION="${pybind11_VERSION}")
 
