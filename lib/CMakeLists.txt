@@ -17,6 +17,11 @@ target_compile_options(kernels PRIVATE -ffp-contract=off -fno-math-errno -fno-st
 # Each SIMD target compiles every kernel once more, and each release of Highway adds targets that
 # gain us little. SVE and RISC-V vectors have no size, so they could not be members anyway.
 set(simd_targets "HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_NEON|HWY_EMU128|HWY_SCALAR")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64" AND hwy_VERSION VERSION_LESS 1.0.5)
+  # This Highway marks its NEON functions as needing the cryptographic instructions, and GCC then
+  # cannot inline them into implicit constructors. None of those instructions is ever emitted.
+  target_compile_options(kernels PRIVATE -march=armv8-a+crypto)
+endif()
 if(hwy_VERSION VERSION_GREATER_EQUAL 1.0.5)
   # Highway's plain NEON needs the AES instructions, which a Raspberry Pi 4 lacks.
   string(APPEND simd_targets "|HWY_NEON_WITHOUT_AES")
