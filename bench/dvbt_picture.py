@@ -34,7 +34,7 @@ def receive(streams: list[bytes]) -> list[dvbt.HeardFrame]:
 def last_picture(frames: list[dvbt.HeardFrame], layer: str, path: Path) -> tuple[int, np.ndarray]:
     """Returns how many pictures ffmpeg finds in these frames, and the one left on the screen."""
     path.write_bytes(b"".join(getattr(frame, layer).tobytes() for frame in frames))
-    pictures = video.decode(path)[0]
+    pictures = video.decode(path, with_sound=False)[0]
     return len(pictures), pictures[-2]  # The last is cut where the frames end.
 
 

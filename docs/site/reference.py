@@ -4,7 +4,6 @@ import importlib
 import inspect
 import pkgutil
 import re
-import textwrap
 from itertools import groupby
 from types import ModuleType
 from typing import Any
@@ -84,17 +83,10 @@ def _block_section(block: dict[str, Any]) -> list[str]:
     return [
         f"### {plain(block['label'])}",
         f"Its id is `{block['id']}`." + in_python * (name in gr_hqam.blocks.__all__),
-        *map(_paragraph, block.get("documentation", "").split("\n\n")),
+        plain(block.get("documentation", "")),  # Its paragraphs and lists are Markdown's too.
         table(["Port", "Side", "Type"], ports),
         table(["Parameter", "Default", "Choices"], parameters),
     ]
-
-
-def _paragraph(text: str) -> str:
-    """GRC shows plain text, in which a short line, or an indented one, starts a new item."""
-    lines = textwrap.dedent(text).splitlines()
-    is_prose = all(len(line) > 60 for line in lines[:-1]) and not re.search(r"\n\S[^.\n]*: ", text)
-    return (" " if is_prose else "\\\n").join(plain(line.strip()) for line in lines)
 
 
 def _default_and_choices(parameter: dict[str, Any]) -> list[str]:

@@ -17,9 +17,10 @@ def encode(path, scene, seconds, bit_rate, codec="mpeg2video"):
     subprocess.run([*_FFMPEG, *command, path], check=True)
 
 
-def decode(path):
+def decode(path, with_sound=True):
     """Returns the pictures, shaped (time, height, width, 3), and the errors that ffmpeg saw."""
     pictures = ["-fps_mode", "passthrough", "-f", "rawvideo", "-pix_fmt", "rgb24", "-"]
-    command = [*_FFMPEG, "-v", "warning", "-i", path, *pictures, "-vn", "-f", "null", "/dev/null"]
+    sound = ["-vn", "-f", "null", "/dev/null"] * with_sound
+    command = [*_FFMPEG, "-v", "warning", "-i", path, *pictures, *sound]
     done = subprocess.run(command, capture_output=True, check=True)
     return np.frombuffer(done.stdout, np.uint8).reshape(-1, HEIGHT, WIDTH, 3), done.stderr.decode()
