@@ -117,6 +117,7 @@ def test_blocks_keep_their_parameters_and_ports(release):
 
 
 def test_example_flowgraphs_compile(release, tmp_path):
+    pytest.importorskip("gnuradio.grc")
     examples = sorted((release / "examples").glob("*.grc"))
     command = [sys.executable, shutil.which("grcc"), "-o", tmp_path, *examples]
     done = subprocess.run(

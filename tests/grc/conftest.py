@@ -2,9 +2,10 @@
 
 import pytest
 from gnuradio import gr
-from gnuradio.grc.core.platform import Platform
 
 from gr_hqam.core.installation import grc_environment
+
+Platform = pytest.importorskip("gnuradio.grc.core.platform").Platform
 
 
 @pytest.fixture(scope="session")

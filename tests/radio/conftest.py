@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from support.radios import DRIVERS, require_namespace
+from support.radios import DRIVERS, require_driver, require_namespace
 
 
 @pytest.fixture(autouse=True)
@@ -20,4 +20,5 @@ def isolated(rng):
 
 @pytest.fixture(params=DRIVERS)
 def driver(request, isolated):
+    require_driver(request.param)
     return request.param

@@ -18,10 +18,12 @@ import pytest
 
 SOURCES = Path(__file__).parent / "virtual_radio"
 BUILDS = Path(__file__).parents[2] / "build" / "virtual_radio"
+PREFIX = Path(sys.base_prefix)  # /usr, or a conda environment.
 # The radio computes the air in the thread that reads it, where a real one would cost nothing.
 FLAGS = [
     *("-std=c++17", "-shared", "-fPIC", "-O3", "-march=native", "-fopenmp-simd"),
     *("-fcx-limited-range", "-fno-math-errno", "-fno-trapping-math", "-Wno-stringop-overread"),
+    *(f"-I{PREFIX}/include", f"-L{PREFIX}/lib"),
 ]
 DRIVERS = {"soapy": "soapy:driver=virtual", "uhd": "uhd:type=soapy,driver=virtual"}
 
@@ -67,6 +69,7 @@ class Outcome(NamedTuple):
 
 def radio(driver, model, air="air", **habits):
     """The name of a virtual radio. virtual_radio/device.cc lists its arguments."""
+    require_driver(driver)
     pairs = {"model": model, "air": air, **habits}
     return ",".join([DRIVERS[driver], *(f"{key}={value}" for key, value in pairs.items())])
 
@@ -83,10 +86,19 @@ def unshare():
     return None
 
 
-def require_namespace():
-    if not unshare():
-        reason = "radios are opened only in a network namespace, and unshare cannot make one"
+def require(condition, reason):
+    if not condition:
         (pytest.fail if os.environ.get("HQAM_REQUIRE_RADIOS") else pytest.skip)(reason)
+
+
+def require_namespace():
+    require(unshare(), "radios are opened only in a network namespace, and unshare cannot make one")
+    require((PREFIX / "include/SoapySDR").is_dir(), "the virtual radio needs SoapySDR's headers")
+
+
+def require_driver(driver):
+    bridges = [*PREFIX.glob("lib/uhd/modules/*oapy*"), *PREFIX.glob("lib/*/uhd/modules/*oapy*")]
+    require(driver != "uhd" or bridges, "UHD reaches the virtual radio only through uhd-soapysdr")
 
 
 @functools.cache
@@ -94,7 +106,7 @@ def module_folder():
     """Compiles the virtual radio, once for each version of its source and each processor."""
     source = b"".join(path.read_bytes() for path in sorted(SOURCES.iterdir()))
     target = subprocess.check_output(["g++", "-march=native", "-Q", "--help=target"])
-    folder = BUILDS / hashlib.sha256(source + target).hexdigest()[:12]
+    folder = BUILDS / hashlib.sha256(source + target + bytes(PREFIX)).hexdigest()[:12]
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
