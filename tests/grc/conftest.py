@@ -1,5 +1,7 @@
 """GRC's own model of a canvas, and a Qt application that needs no screen."""
 
+import inspect
+
 import pytest
 from gnuradio import gr
 
@@ -13,7 +15,9 @@ def platform():
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("GRC_BLOCKS_PATH", grc_environment()["GRC_BLOCKS_PATH"])
         version = (gr.major_version(), gr.api_version(), gr.minor_version())
-        made = Platform(name="tests", prefs=gr.prefs(), version=gr.version(), version_parts=version)
+        takes_prefix = "install_prefix" in inspect.signature(Platform.Config).parameters
+        prefix = [gr.prefix()] * takes_prefix
+        made = Platform(gr.version(), *prefix, prefs=gr.prefs(), version_parts=version)
         made.build_library()
     return made
 

@@ -118,9 +118,11 @@ def _library(name: str, purpose: str) -> Check:
 
 def _block_path() -> Check:
     ours = block_directory()
+    # Later releases of 3.10 want to be told their prefix.
     code = (
         "import os; from gnuradio import gr; from gnuradio.grc.core.Config import Config\n"
-        "print(os.pathsep.join(Config(gr.version(), prefs=gr.prefs()).block_paths))"
+        "prefix = [gr.prefix()] * ('install_prefix' in Config.__init__.__code__.co_varnames)\n"
+        "print(os.pathsep.join(Config(gr.version(), *prefix, prefs=gr.prefs()).block_paths))"
     )
     listed, paths = _python(code)
     if not listed:
