@@ -7,6 +7,7 @@ dependencies:
   - gnuradio-core=3.10
   - gnuradio-grc
   - gnuradio-qtgui
+  - qwt=6.3.0=*_0 # Later builds are for Qt 6, and crash the plots of gnuradio-qtgui, which has Qt 5.
   - gnuradio-soapy
   - gnuradio-uhd
   # To build.
