@@ -43,6 +43,7 @@ def generate(platform, graph, folder):
 @contextlib.contextmanager
 def running(platform, graph, folder, **parameters):
     program = runpy.run_path(generate(platform, graph, folder))
+    earlier = set(threading.enumerate())
     top = program[graph.get_option("id")](**parameters)
     top.start()
     try:
@@ -56,9 +57,9 @@ def running(platform, graph, folder, **parameters):
         # GRC's function probes never stop, but they fail once their block is gone.
         with mock.patch("threading.excepthook"):
             vars(top).clear()
-            for thread in threading.enumerate():
+            for thread in set(threading.enumerate()) - earlier:
                 if thread.name.endswith("_probe)"):
-                    thread.join(10)
+                    thread.join(1)
         sip.delete(top)
 
 
