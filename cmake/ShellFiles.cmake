@@ -11,7 +11,7 @@ function(add_shell_file name destination)
   set(shell_files ${shell_files} ${file} PARENT_SCOPE)
 endfunction()
 
-execute_process(COMMAND ${Python_EXECUTABLE} -c "import numpy, threadpoolctl"
+execute_process(COMMAND ${Python_EXECUTABLE} -c "import numpy, scipy, threadpoolctl"
                 RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
 if(status EQUAL 0 AND NOT CMAKE_CROSSCOMPILING AND NOT HQAM_SANITIZE)
   file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/shell)

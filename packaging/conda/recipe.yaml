@@ -38,6 +38,7 @@ requirements:
     - volk
     # The build runs hqam, which prints its own man page and completion scripts.
     - numpy
+    - scipy
     - threadpoolctl
   run:
     - python
