@@ -4,6 +4,7 @@ The channel is that of tests/support, with offsets of 3 % of the sample rate and
 """
 
 import argparse
+import math
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -56,6 +57,7 @@ if __name__ == "__main__":
     one_blas_thread()
     print("link, layer, dB lost at", " and at ".join(map(str, RATES)))
     for name, (chosen, hertz) in LINKS.items():
-        count = options.frames if hertz else options.frames // 10 + 1
+        # Five frames hold whole blocks of the interleaver.
+        count = 5 * math.ceil(options.frames / (5 if hertz else 50))
         for part, lost in losses(np.random.default_rng(options.seed), chosen, hertz, count):
             print(f"{name}, {part}, {lost[0]:+.2f}, {lost[1]:+.2f}", flush=True)
