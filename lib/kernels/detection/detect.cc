@@ -23,40 +23,38 @@ HWY_INLINE Observation load_shuffled(Span<const cf32> z, Span<const cf32> w, siz
                                                   : shuffled::load(&w[first], count)};
 }
 
-/// The part of a search that has a loop of its own.
-template <class Search>
-HWY_INLINE Observation prepare(const Search&, const Observation& seen) {
-    return seen;
-}
-
-template <int Bits>
-HWY_INLINE CompletedSquare prepare(const RotatedSearch<Bits>& search, const Observation& seen) {
-    return search.complete_square(seen);
-}
-
 template <class Search, class Label>
-HWY_NOINLINE HWY_FLATTEN void run_search(const Constellation& constellation, Detector detector,
-                                         Search search, Span<const cf32> z, Span<const cf32> w,
-                                         Label* labels) {
+HWY_NOINLINE void run_search(const Constellation& constellation, Detector detector, Search search,
+                             Span<const cf32> z, Span<const cf32> w, Label* labels) {
     const Reach reach(constellation);
-    if constexpr (never_out_of_reach<Search>) {
-        return for_each_vector_then_rest(
-            z.size(), [&](size_t first, size_t count) HQAM_INLINE_BODY {
-                Observation seen = load_shuffled(z, w, first, count);
-                reach.screen(seen);
-                store_labels(shuffled::in_order(search(seen)), labels + first, count);
-            });
-    }
+    for_each_vector(z.size(), [&](size_t first, size_t count) HWY_ATTR {
+        Observation seen = load_unchecked(z, w, first, count);
+        const Mask redo = reach.screen(seen);
+        store_labels(search(seen), labels + first, count);
+        if (never_out_of_reach<Search>) return;
+        for_each_marked(redo, count, [&](size_t lane) {
+            const size_t k = first + lane;
+            labels[k] = reference::detect(constellation, detector, z[k], weight_at(w, k));
+        });
+    });
+}
+
+/// Completing the square is a long chain, so it has a loop of its own.
+template <int Bits, class Label>
+HWY_NOINLINE HWY_FLATTEN void run_search(const Constellation& constellation, Detector detector,
+                                         RotatedSearch<Bits> search, Span<const cf32> z,
+                                         Span<const cf32> w, Label* labels) {
+    const Reach reach(constellation);
     for_each_tile(z.size(), [&](const Tile& tile) HWY_ATTR {
-        decltype(prepare(search, Observation{})) prepared[Tile::most];
+        CompletedSquare squares[Tile::most];
         Mask redo[Tile::most];
         for (size_t k = 0; k < tile.vectors(); ++k) {
             Observation seen = load_shuffled(z, w, tile.first(k), tile.count(k));
             redo[k] = reach.screen(seen);
-            prepared[k] = prepare(search, seen);
+            squares[k] = search.complete_square(seen);
         }
         for (size_t k = 0; k < tile.vectors(); ++k) {
-            store_labels(shuffled::in_order(search(prepared[k])), labels + tile.first(k),
+            store_labels(shuffled::in_order(search(squares[k])), labels + tile.first(k),
                          tile.count(k));
             for_each_marked(redo[k], lanes, [&](size_t lane) {
                 const size_t n = tile.first(k) + shuffled::item_in(lane);
