@@ -47,9 +47,18 @@ def modem_receiver(folder: Path) -> Job:
 
 
 def two_cores() -> Job:
+    bits = 4 * 10**9
+
     def work(jobs: int) -> Work:
-        run = simulation.Run(0, 12 * 10**8, jobs)
-        return Work(lambda: simulation.ber_flat(hq.Link(), 20, run=run), run.max_bits // 4)
+        def run() -> None:
+            # A program of its own, like the command: beside GNU Radio, workers are not forked.
+            code = (
+                f"import gr_hqam as hq; hq.set_simd_target({hq.simd_target()!r})\n"
+                f"hq.simulation.ber_flat(hq.Link(), 20, run=hq.simulation.Run(0, {bits}, {jobs}))"
+            )
+            subprocess.run([sys.executable, "-c", code], check=True)
+
+        return Work(run, bits // 4)
 
     name = "hqam ber flat; two cores"
     return Job(name, "sym", work(2), {"one core": work(1)}, 1.8, clock=time.perf_counter)

@@ -121,7 +121,7 @@ def as_weights(w: ArrayLike, shape: tuple[int, ...]) -> Samples:
     weights = as_samples("w", given)
     if given.dtype.kind != "c":
         weights.imag = weights.real
-    elif all(_lacks_q(part) for part in (weights.flat[:64], weights)) and np.any(weights.real > 0):
+    elif _lacks_q(weights) and np.any(weights.real > 0):
         warnings.warn(
             "w is complex but has no imaginary part, which erases every Q. A weight is wI + j wQ: "
             "pass a real array, such as abs(h)**2 / N0, to weigh both axes alike",
@@ -133,6 +133,8 @@ def as_weights(w: ArrayLike, shape: tuple[int, ...]) -> Samples:
 
 
 def _lacks_q(weights: Samples) -> bool:
+    if weights.size and abs((first := weights.item(0)).imag) > 1e-6 * abs(first.real):
+        return False
     # h * conj(h) can leave a rounding error in the imaginary part, but not in a single weight
     # that was typed.
     rounding = 1e-6 * np.abs(weights.real) if weights.size > 1 else 0
