@@ -46,8 +46,9 @@ void modulate(const Constellation& constellation, Span<const Label> labels, Span
     size_t k = 0;
     if constexpr (sizeof(Label) == 1)
         k = HWY_DYNAMIC_DISPATCH(look_up)(points, labels, symbols.data());
+    const size_t size = labels.size();
 #pragma GCC unroll 8
-    for (; k < labels.size(); ++k) {
+    for (; k < size; ++k) {
         // As one word: an assignment would move the two floats one by one.
         std::memcpy(static_cast<void*>(&symbols[k]), &points[labels[k] & (points.size() - 1)],
                     sizeof(cf32));
