@@ -1,4 +1,8 @@
+#!/usr/bin/env python3
 """The DVB-T blocks give what the NumPy functions give, and end when their inputs do."""
+
+import sys
+from pathlib import Path
 
 import numpy as np
 import pmt
@@ -6,6 +10,8 @@ from gnuradio import blocks, gr, gr_unittest, hqam
 from numpy.testing import assert_array_equal
 
 from gr_hqam.waveforms import dvbt
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from support import dvbt as air
 from support import gr_dtv
 from support.flowgraphs import wait_until

@@ -1,4 +1,8 @@
+#!/usr/bin/env python3
 """The framer and the deframer."""
+
+import sys
+from pathlib import Path
 
 import numpy as np
 import pmt
@@ -6,6 +10,8 @@ from gnuradio import blocks, gr, gr_unittest, hqam
 from numpy.testing import assert_array_equal
 
 from gr_hqam.waveforms import Deframer, Framer, pattern
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from support import motion
 from support.flowgraphs import assert_outputs, run_chain, sink, source
 from support.stream_link import ITEMS, SAMPLES, joined

@@ -1,10 +1,16 @@
+#!/usr/bin/env python3
 """The test pattern's source and counter."""
+
+import sys
+from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, gr, gr_unittest, hqam
 from numpy.testing import assert_array_equal
 
 from gr_hqam.waveforms import pattern
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from support.flowgraphs import run_chain, sink
 
 
