@@ -17,7 +17,8 @@ from gr_hqam import Link
 from gr_hqam.simulation import Run, ber_flat
 from support.commands import HQAM, peak_memory
 
-LONG = "ber flat --alpha 2 --angle 20 --snr 15,70 --max-bits 6e8 --seed 5"
+# It must outlast the first save, after half a second, even on two fast cores.
+LONG = "ber flat --alpha 2 --angle 20 --snr 15,70 --max-bits 3e9 --seed 5"
 
 
 def wait_for(condition, process=None):
@@ -36,7 +37,7 @@ def is_half_way(path):
 
 @pytest.fixture(scope="module")
 def undisturbed():
-    return ber_flat(Link(alpha=2, angle=20), [15, 70], 5, run=Run(max_bits=6 * 10**8))
+    return ber_flat(Link(alpha=2, angle=20), [15, 70], 5, run=Run(max_bits=3 * 10**9))
 
 
 @pytest.mark.parametrize("importance", [False, True])
