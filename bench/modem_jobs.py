@@ -37,5 +37,5 @@ def jobs() -> Iterator[Job]:
     crowded = motion.with_tones(rng, sent, np.array([-0.12, 0.035, 0.3]), 10)
     yield _receiving("three tones, 25 dB", motion.noisy(rng, crowded, 25), None)
     old, _ = transmission(rng, modem.Mode(waveform=1), _FRAMES)
-    for snr_db in (30, 11, 12):  # At 12 dB its iterations rescue many packets.
-        yield _receiving(f"waveform 1, {snr_db} dB", motion.noisy(rng, old, snr_db), None)
+    for snr_db, goal in ((30, 30), (12, 20)):
+        yield _receiving(f"waveform 1, {snr_db} dB", motion.noisy(rng, old, snr_db), goal)

@@ -6,6 +6,8 @@ from numpy.testing import assert_allclose
 
 from gr_hqam import modem
 from gr_hqam.modem import Demodulator, Mode
+from gr_hqam.waveforms.modem import acquisition, decoding
+from support import motion
 from support.air import delivered, impaired, transmission, with_noise
 from support.oracles import complex_normal
 
@@ -90,10 +92,40 @@ def test_a_far_receiver_still_gets_the_base(rng, usual):
     assert np.mean([frame.snr_db for frame in frames]) == pytest.approx(9, abs=0.2)
 
 
-def test_iterations_rescue_packets_of_waveform_1(rng):
-    y = with_noise(rng, transmission(rng, Mode(waveform=1), 64)[0], 4.3)
-    lost = [delivered(hear(y, layers=["base"], iterations=n))["base"].count(None) for n in (0, 3)]
-    assert lost[1] < lost[0] - 4
+def lost_by_the_iterating_receiver(samples, mode, layer):
+    candidates = acquisition.find_preambles(samples)
+    padded = np.pad(samples, ((0, 0), (0, mode.frame_samples)))
+    locks = acquisition.acquire(padded, candidates)
+    leads = decoding.decode_headers(acquisition.track(padded, locks, 6).cells)
+    cells = acquisition.track(padded, locks, 6 + mode.symbols).cells
+    noise = np.float32([lead.noise_variance for lead in leads])
+    payloads, _ = decoding.decode_packets(cells, [lead.header for lead in leads], noise, [layer], 3)
+    return sum(found[layer] is None for found in payloads)
+
+
+@pytest.mark.parametrize(("layer", "snr_db"), [("base", 4), ("refinement", 12)])
+def test_waveform_1_is_within_0_3_db_of_a_receiver_that_iterates(rng, layer, snr_db):
+    mode = Mode(waveform=1)
+    x, _ = transmission(rng, mode, 100)
+    noise = with_noise(rng, 0 * x, snr_db)
+    iterating = lost_by_the_iterating_receiver((x + noise).astype("F"), mode, layer)
+    heard = delivered(hear(x + noise * 10 ** (-0.3 / 20), layers=[layer]))[layer]
+    assert len(heard) == 100
+    assert 0 < heard.count(None) <= iterating < 80
+
+
+@pytest.mark.parametrize("tx", [1, 2])
+def test_waveform_1_follows_a_channel_at_walking_speed(rng, tx):
+    x, _ = transmission(rng, Mode(waveform=1, tx=tx), 100)
+    heard = delivered(hear(motion.noisy(rng, motion.faded(rng, x, 1e-5, motion.TU6)[0], 25)))
+    assert sum(map(bool, heard["base"])) >= 95
+    assert sum(map(bool, heard["refinement"])) >= 80
+
+
+def test_a_dead_or_noisy_antenna_does_not_harm_the_other(rng, short):
+    [x], packets = transmission(rng, short, 6)
+    for other in (0 * x, with_noise(rng, x, -4)):
+        assert delivered(hear(np.array([with_noise(rng, x, 16), other]))) == packets
 
 
 @pytest.mark.parametrize("piece", [61, 1000, 7919])

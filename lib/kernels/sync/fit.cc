@@ -1,5 +1,6 @@
 #include "sync/fit.h"
 
+#include "sync/echoes.h"
 #include "sync/loops.h"
 
 namespace hqam::sync {
@@ -13,8 +14,6 @@ constexpr double assumed_snr = 100;
 // Of a block's measure of the clock, for each part of coherence that is missing, as in urban
 // fading.
 constexpr double slope_variance = 2e-8;
-// Of the strongest. Below it lie the taper's side lobes, which would widen the filters for nothing.
-constexpr double weakest_echo = 1e-4;
 
 size_t profile_size(const Grid& grid) {
     size_t size = 16;
@@ -157,33 +156,20 @@ double Fit::measure_echoes(double expected_delay) {
         }
     }
 
-    // The floor is rougher the fewer independent looks it is the mean of.
-    const double gain = time_filters_[0]->noise_gain();
-    const double spread = 1 / std::sqrt(pilots_.paths() * (1 + (looks - 1) * std::min(gain, 1.0)));
-    sorted_ = profile_;
-    const double peak = *std::max_element(profile_.begin(), profile_.end());
-    const double floor = std::max(quantile(sorted_, 0.25) / (1 - 0.7 * spread), 1e-7 * peak);
-    if (!(peak > floor * (1 + spread * (7 + 14 * spread)))) return 0;
-    const double threshold =
-        std::max(floor * (1 + spread * (4.5 + 8 * spread)), weakest_echo * peak);
-
     const Grid& grid = pilots_.grid();
     const double samples_per_bin = 1.0 * grid.fft_size / grid.combs[0].spacing / size;
-    const int64_t middle = std::lround(expected_delay / samples_per_bin);
-    int64_t earliest = middle + size, latest = middle - size;
-    double signal = 0;
-    for (int64_t bin = middle - size / 2; bin < middle + size / 2; ++bin) {
-        const double power = profile_[wrapped(bin, size)];
-        if (power <= threshold) continue;
-        signal += power - floor;
-        earliest = std::min(earliest, bin), latest = bin;
-    }
-    delay_span_ = (latest - earliest + 1) * samples_per_bin;
+    // The looks share their noise where the filter in time is narrow.
+    const double gain = time_filters_[0]->noise_gain();
+    const double independent = pilots_.paths() * (1 + (looks - 1) * std::min(gain, 1.0));
+    const auto echoes =
+        find_echoes(profile_, independent, std::lround(expected_delay / samples_per_bin));
+    if (!echoes) return 0;
+    delay_span_ = echoes->span() * samples_per_bin;
     // With the echoes centred on delay 0, the filters' weights are real.
-    const Twist centring{0, -(earliest + latest) / 2.0 * samples_per_bin / grid.fft_size, 0};
+    const Twist centring{0, -echoes->middle() * samples_per_bin / grid.fft_size, 0};
     untwist(pilots_, centring);
     twist_ += centring;
-    return signal / (floor * size) * gain;
+    return echoes->snr * gain;
 }
 
 void Fit::refine_common() {

@@ -78,7 +78,7 @@ private:
     std::vector<cf32> fitted_;
     std::vector<float> own_weights_, noise_samples_;
     std::vector<cf32> row_;
-    std::vector<float> profile_, sorted_;
+    std::vector<float> profile_;
     double noise_ = 0, clock_variance_ = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "sync/echoes.h"
 #include "sync/loops.h"
 
 namespace hqam::waveforms {
@@ -115,41 +116,8 @@ double LeadReader::measure_profile(int shift) {
     return 1 + (delays * squares / (sum * sum) - 1) * rx_;
 }
 
-/// An echo outside the prefix spills in proportion to its distance. Of the places that spill least,
-/// this is the nearest to `preferred`, or else to the echoes' centre of power.
 double LeadReader::middle_of_echoes(int prefix, std::optional<double> preferred) const {
-    std::vector<float> sorted = profile_;
-    const float strongest = *std::max_element(profile_.begin(), profile_.end());
-    const float floor =
-        std::min(std::max(12 * sync::quantile(sorted, 0.25), 2e-3f * strongest), strongest);
-    const auto power_at = [&](int delay) {
-        const float power = profile_[sync::wrapped(delay, delays)];
-        return power >= floor ? power : 0;
-    };
-
-    const int earliest = lead_prefix / 2 - delays / 2;
-    std::vector<std::pair<int, float>> echoes;
-    double sum = 0, moment = 0;
-    for (int delay = earliest; delay < earliest + delays; ++delay) {
-        if (const float power = power_at(delay); power > 0) {
-            echoes.emplace_back(delay, power);
-            sum += power, moment += power * delay;
-        }
-    }
-    const double centre = preferred.value_or(moment / sum);
-    const auto cost_of = [&](int step) {
-        double cost = 1e-5 * sum * std::abs(step);
-        for (const auto& [delay, power] : echoes) {
-            cost += power * std::max(std::abs(delay - centre - step) - prefix / 2, 0.0);
-        }
-        return cost;
-    };
-    // The cost is convex, so walking downhill finds its minimum.
-    const int direction = cost_of(1) < cost_of(0) ? 1 : -1;
-    int step = 0;
-    while (std::abs(step) < delays / 2 && cost_of(step + direction) < cost_of(step))
-        step += direction;
-    return std::clamp<double>(centre + step, earliest, earliest + delays);
+    return sync::least_spilling_middle(profile_, lead_prefix / 2, prefix, preferred);
 }
 
 std::optional<Announcement> LeadReader::read_signalling(const History& history, int64_t window) {

@@ -50,7 +50,7 @@ inline auto out_streams(Array<cf32>& array) { return streams(array.mutable_data(
 
 /// Runs a kernel with the GIL released. The arguments are evaluated before that.
 template <class Kernel, class... Arguments>
-auto unlocked(Kernel kernel, Arguments&&... arguments) {
+decltype(auto) unlocked(Kernel kernel, Arguments&&... arguments) {
     const py::gil_scoped_release release;
     return std::invoke(kernel, std::forward<Arguments>(arguments)...);
 }

@@ -79,13 +79,6 @@ void bind_sync(py::module_& module) {
             return unlocked(prefix_offset, InputStreams(in_streams(samples)), fft_size, prefix,
                             length(samples) / (fft_size + prefix), guess);
         });
-    module.def("clipped_share", [](const Array<cf32>& samples, size_t first, size_t count) {
-        require(first <= length(samples) && count <= length(samples) - first,
-                "count must be within the samples");
-        auto antennas = in_streams(samples);
-        for (const cf32*& antenna : antennas) antenna += first;
-        return unlocked(clipped_share, InputStreams(antennas), count);
-    });
     module.def("read_symbols", &read_symbols);
     module.def("estimate_channel", [](const Grid& grid, const Array<cf32>& cells, double delay) {
         require(cells.ndim() == 3 && cells.shape(2) == grid.carriers,

@@ -4,6 +4,7 @@
 #include "hqam/waveforms/frame_writer.h"
 #include "hqam/waveforms/modem_cells.h"
 #include "hqam/waveforms/pattern.h"
+#include "hqam/waveforms/waveform1.h"
 
 namespace hqam::bindings {
 namespace {
@@ -105,19 +106,15 @@ void bind_frames(py::module_& module) {
                  return std::pair(std::exchange(others.other_frames, 0),
                                   static_cast<int>(others.other_format.content));
              })
+        .def_property_readonly("rx", &FrameReader::rx)
         .def_property_readonly("cleaned_until", &FrameReader::cleaned_until)
         .def_property_readonly("searched_until", &FrameReader::searched_until)
         .def("keep_from", &FrameReader::keep_from)
-        .def("cleaned",
-             [](const FrameReader& reader, const std::vector<int64_t>& starts, size_t count) {
-                 auto samples = empty<cf32>(reader.rx(), starts.size() * count);
-                 auto antennas = out_streams(samples);
-                 for (const int64_t start : starts) {
-                     reader.copy_cleaned(start, count, antennas);
-                     for (cf32*& antenna : antennas) antenna += count;
-                 }
-                 return samples;
-             });
+        .def("cleaned", [](const FrameReader& reader, int64_t first, size_t count) {
+            auto samples = empty<cf32>(reader.rx(), count);
+            reader.copy_cleaned(first, count, out_streams(samples));
+            return samples;
+        });
 }
 
 void bind_stream(py::module_& module) {
@@ -181,12 +178,47 @@ void bind_modem_cells(py::module_& module) {
              });
 }
 
+void bind_waveform1(py::module_& module) {
+    using waveform1::Reader, waveform1::Timing;
+    py::class_<Reader>(module, "Waveform1Reader")
+        .def(py::init<int64_t>())
+        .def("acquire",
+             [](Reader& reader, const Array<cf32>& samples, int64_t window, double offset) {
+                 const auto found = unlocked(&Reader::acquire, reader, in_streams(samples),
+                                             length(samples), Timing{window, offset});
+                 return found ? py::object(py::make_tuple(found->window, found->offset))
+                              : py::none();
+             })
+        .def("track",
+             [](Reader& reader, const Array<cf32>& samples, int64_t window, double offset,
+                size_t symbols) {
+                 const auto antennas = in_streams(samples);
+                 auto cells = empty<cf32>(antennas.size(), symbols, data_carriers);
+                 const auto drift = unlocked(&Reader::track, reader, antennas, length(samples),
+                                             Timing{window, offset}, writing(cells));
+                 return py::make_tuple(cells, drift.offset, drift.clock_error);
+             })
+        .def("read_header",
+             [](Reader& reader, const Array<cf32>& samples, int64_t window, double offset) {
+                 return combined(unlocked(&Reader::read_header, reader, in_streams(samples),
+                                          length(samples), Timing{window, offset}));
+             })
+        .def("read_data",
+             [](Reader& reader, const Array<cf32>& samples, int64_t window, double offset,
+                const Array<cf32>& header, int64_t tx, int64_t symbols) {
+                 return combined(unlocked(&Reader::read_data, reader, in_streams(samples),
+                                          length(samples), Timing{window, offset}, reading(header),
+                                          tx, symbols));
+             });
+}
+
 }  // namespace
 
 void bind_waveforms(py::module_& module) {
     bind_frames(module);
     bind_stream(module);
     bind_modem_cells(module);
+    bind_waveform1(module);
 }
 
 }  // namespace hqam::bindings

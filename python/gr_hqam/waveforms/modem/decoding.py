@@ -1,4 +1,8 @@
-"""From the cells of a frame of waveform 1 to its header and its packets."""
+"""Decodes the cells that `acquisition.track` gives, with the iterating receiver of `gr_hqam.ofdm`.
+
+The `Demodulator` does not use it. In a channel that holds still it gains up to 0.3 dB, and where
+packets begin to fail it takes over ten times as long.
+"""
 
 import math
 from collections.abc import Sequence

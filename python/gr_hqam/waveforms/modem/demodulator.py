@@ -4,7 +4,6 @@ from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import Executor, Future
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from gr_hqam import _kernels
@@ -14,6 +13,7 @@ from gr_hqam.sync.samples import antenna_rows
 from gr_hqam.waveforms.frames import MODEM, STREAM
 from gr_hqam.waveforms.modem import waveform1, waveform2
 from gr_hqam.waveforms.modem.heard import HeardFrame, Reading
+from gr_hqam.waveforms.modem.packets import Undecoded, decoding_jobs
 
 __all__ = ["CHUNK", "QUIET_SAMPLES", "Demodulator", "HeardFrame", "silence_after"]
 
@@ -42,9 +42,8 @@ class Demodulator:
     Args:
         rx: The number of receive antennas, 1 to 16.
         layers: The layers whose packets are decoded.
-        iterations: For a packet that fails its check and is not hopeless, 0 to 100. Waveform 1
-            estimates the channel again this often. Waveform 2, with a rotated constellation, tries
-            the refinement once more with the base known.
+        iterations: 0 to 100. Unless it is 0, a damaged refinement packet of a rotated constellation
+            is tried once more, with the base packet's bits known.
         with_symbols: Whether each frame keeps some symbols for a plot.
         executor: If given, packets are decoded on its threads, and come out of a later `feed`.
 
@@ -105,13 +104,13 @@ class Demodulator:
         self._second = waveform2.Listener(self._reading, self.samples_seen)
 
     def _advance(self, rows: Samples, first: int, end: int, last: bool = False) -> list[HeardFrame]:
+        undecoded: list[Undecoded] = []
         while True:
             first, frame = self._reader.read_from(rows, first, end)
             if frame is None:
                 break
-            self._second.add(*frame)
-        with np.errstate(all="ignore"):
-            jobs = [*self._first.jobs(last), *self._second.jobs()]
+            undecoded += self._second.read(*frame)
+        jobs = list(decoding_jobs(self._first.read(last) + undecoded, self._reading))
         self._count_unused()
 
         def decode() -> list[HeardFrame]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from gr_hqam.core.arguments import Samples
-from gr_hqam.waveforms.modem.framing import Header
+from gr_hqam.waveforms.modem.framing import Header, UnknownVersion
 
 Payloads = dict[str, bytes | None]
 
@@ -56,3 +56,7 @@ class Reading:
     bad_headers: int = 0
     later_versions: int = 0
     lost_since_header: int = 0
+
+    def count_bad_header(self, error: ValueError) -> None:
+        self.bad_headers += 1
+        self.later_versions += isinstance(error, UnknownVersion)

@@ -1,21 +1,18 @@
 """Waveform 1: training symbols, and a channel that holds still for a frame."""
 
-import itertools
-from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from collections import deque
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
 from gr_hqam import _kernels
-from gr_hqam.core.arguments import Bytes, Indices, Samples
-from gr_hqam.mapping.constellation import LAYERS
+from gr_hqam.core.arguments import Bytes, Samples
 from gr_hqam.waveforms.frames import PEAK
-from gr_hqam.waveforms.modem import acquisition, decoding
-from gr_hqam.waveforms.modem.acquisition import MOST_SHIFT, FrameTimings
-from gr_hqam.waveforms.modem.framing import Header, header_bits, header_frame
-from gr_hqam.waveforms.modem.heard import HeardFrame, Job, Payloads, Reading
+from gr_hqam.waveforms.modem.acquisition import MOST_SHIFT
+from gr_hqam.waveforms.modem.framing import Header, header_bits, header_frame, read_header
+from gr_hqam.waveforms.modem.heard import Reading
 from gr_hqam.waveforms.modem.mode import (
     DATA_RUNS,
     FFT_SIZE,
@@ -27,8 +24,8 @@ from gr_hqam.waveforms.modem.mode import (
     USED_BINS,
     pilot_cells,
 )
+from gr_hqam.waveforms.modem.packets import QPSK, Undecoded, decoded_header_bits, points_of
 
-_BATCH = 64
 # Around a candidate's training symbols, until its header is in.
 _LEAD_SAMPLES = 2 * MOST_SHIFT + (LEAD_SYMBOLS - 1) * SYMBOL
 
@@ -58,130 +55,69 @@ def samples_of(headers: Sequence[Header], bits: Mapping[str, Bytes], level: floa
     return samples
 
 
-class _Waiting(NamedTuple):
-    """A frame whose header is in."""
+class _Announced(NamedTuple):
+    """A frame whose header is in. Its `window` is where the first training symbol is read."""
 
     window: int
     offset: float
     header: Header
-    lead: decoding.HeaderResult
+    header_points: Samples
 
     @property
-    def end(self) -> int:
-        return self.window + self.header.mode.frame_samples - SYMBOL
+    def length(self) -> int:
+        return self.header.mode.frame_samples - SYMBOL
 
 
 class Listener:
     """Looks for waveform 1 behind the preambles that the frame reader could make nothing of."""
 
-    def __init__(self, reader: _kernels.FrameReader, reading: Reading, origin: int) -> None:
-        self._reader, self._reading, self._origin = reader, reading, origin
-        self._preambles: list[_kernels.Repeat] = []
-        self._waiting: list[_Waiting] = []
+    def __init__(self, source: _kernels.FrameReader, reading: Reading, origin: int) -> None:
+        self._source, self._reading, self._origin = source, reading, origin
+        self._reader = _kernels.Waveform1Reader(source.rx)
+        self._preambles: deque[_kernels.Repeat] = deque()
+        self._announced: deque[_Announced] = deque()
         self._latest = -2 * SYMBOL
-        reader.keep_from(-SYMBOL)
+        source.keep_from(-SYMBOL)
 
-    def jobs(self, last: bool) -> Iterator[Job]:
-        """The work for the frames that are in. `last` says that the stream has ended."""
-        end = self._reader.cleaned_until + last * SYMBOL
-        self._preambles += self._reader.take_preambles()
-        count = sum(
-            last or found.position + SYMBOL + _LEAD_SAMPLES <= end for found in self._preambles
-        )
-        for first in range(0, count, _BATCH):
-            self._read_headers(
-                acquisition.timings_of(self._preambles[first : min(first + _BATCH, count)])
-            )
-        del self._preambles[:count]
-
+    def read(self, last: bool) -> list[Undecoded]:
+        """The frames that are in. `last` says that the stream has ended."""
+        end, preambles, announced = self._source.cleaned_until, self._preambles, self._announced
+        preambles += self._source.take_preambles()
+        while preambles and (last or preambles[0].position + SYMBOL + _LEAD_SAMPLES <= end):
+            self._read_header(preambles.popleft())
         # In order: a frame waits for the one before it, even if that one is longer.
-        ready = list(itertools.takewhile(lambda frame: last or frame.end <= end, self._waiting))
-        del self._waiting[: len(ready)]
-        for (mode, is_in), run in itertools.groupby(
-            ready, lambda frame: (frame.header.mode, frame.end <= end)
-        ):
-            while batch := list(itertools.islice(run, _BATCH)):
-                windows = np.array([frame.window for frame in batch])
-                samples = self._cut(windows, mode.frame_samples - SYMBOL)
-                yield (
-                    partial(self._decode, batch, samples)
-                    if is_in
-                    else partial(self._cut_off, batch)
-                )
-
-        needed = [found.position for found in self._preambles] + [
-            frame.window for frame in self._waiting
-        ]
-        self._reader.keep_from(min([self._reader.searched_until, *needed]))
-
-    def _cut(self, starts: Indices, count: int) -> Samples:
-        """The stretches that begin there, one after the other."""
-        return self._reader.cleaned(starts.tolist(), count)
-
-    def _read_headers(self, candidates: FrameTimings) -> None:
-        starts = candidates.windows - MOST_SHIFT
-        samples = self._cut(starts, _LEAD_SAMPLES)
-        places = MOST_SHIFT + _LEAD_SAMPLES * np.arange(starts.size)
-        locks = acquisition.acquire(samples, FrameTimings(places, candidates.offsets))
-        if not locks.windows.size:
-            return
-        leads = decoding.decode_headers(acquisition.track(samples, locks, LEAD_SYMBOLS - 1).cells)
-        stretches, within = np.divmod(locks.windows, _LEAD_SAMPLES)
-        for window, offset, lead in zip(
-            starts[stretches] + within, locks.offsets, leads, strict=True
-        ):
-            if window - self._latest < SYMBOL:  # Two peaks on one preamble.
-                continue
-            if lead.header:
-                self._latest = int(window)
-                self._waiting.append(_Waiting(int(window), float(offset), lead.header, lead))
-            self._reading.later_versions += lead.later_version
-            self._reading.bad_headers += not lead.header
-
-    def _decode(self, batch: list[_Waiting], samples: Samples) -> list[HeardFrame]:
-        mode, reading = batch[0].header.mode, self._reading
-        length, count = samples.shape[1] // len(batch), LEAD_SYMBOLS - 1 + mode.symbols
-        locks = FrameTimings(
-            length * np.arange(len(batch)), np.array([frame.offset for frame in batch])
-        )
-        noise = np.array([frame.lead.noise_variance for frame in batch], np.float32)
-        with np.errstate(all="ignore"):  # It is set for each thread.
-            tracked = acquisition.track(samples, locks, count)
-            payloads, heard = decoding.decode_packets(
-                tracked.cells,
-                [frame.header for frame in batch],
-                noise,
-                reading.layers,
-                reading.iterations,
-            )
-            return [
-                HeardFrame(
-                    self._start(frame),
-                    frame.header,
-                    payloads[k],
-                    frame.lead.snr_db,
-                    float(tracked.offsets[k]) / FFT_SIZE,
-                    float(tracked.clock_errors[k]),
-                    _kernels.clipped_share(samples, k * length, length),
-                    decoding.equalised_symbols(tracked.cells[k], heard.channel[k], mode)
-                    if reading.with_symbols
-                    else None,
-                )
-                for k, frame in enumerate(batch)
-            ]
-
-    def _cut_off(self, batch: list[_Waiting]) -> list[HeardFrame]:
         frames = []
-        for frame in batch:
-            slots = zip(LAYERS, frame.header.slots, strict=True)
-            lost: Payloads = {
-                layer: None
-                for layer, slot in slots
-                if slot.length and layer in self._reading.layers
-            }
-            measured = frame.lead.snr_db, frame.offset / FFT_SIZE, 0.0, 0.0
-            frames.append(HeardFrame(self._start(frame), frame.header, lost, *measured))
+        while announced and (last or announced[0].window + announced[0].length <= end):
+            frames.append(self._read_data(announced.popleft()))
+
+        needed = [found.position for found in preambles] + [frame.window for frame in announced]
+        self._source.keep_from(min([self._source.searched_until, *needed]))
         return frames
 
-    def _start(self, frame: _Waiting) -> int:
-        return self._origin + frame.window - SYMBOL - PREFIX // 2
+    def _read_header(self, preamble: _kernels.Repeat) -> None:
+        first = preamble.position + SYMBOL - MOST_SHIFT
+        samples = self._source.cleaned(first, _LEAD_SAMPLES)
+        timing = self._reader.acquire(samples, MOST_SHIFT, preamble.offset)
+        if timing is None or first + timing[0] - self._latest < SYMBOL:  # One preamble, two peaks.
+            return
+        code = header_frame().codes["base"]
+        bits = decoded_header_bits(code, *self._reader.read_header(samples, *timing)[1:])
+        try:
+            header = read_header(bits)
+        except ValueError as error:
+            self._reading.count_bad_header(error)
+            return
+        self._latest = first + timing[0]
+        points = points_of(QPSK, [code.encode(bits)])
+        self._announced.append(_Announced(self._latest, timing[1], header, points))
+
+    def _read_data(self, frame: _Announced) -> Undecoded:
+        mode, samples = frame.header.mode, self._source.cleaned(frame.window, frame.length)
+        facts, z, w = self._reader.read_data(
+            samples, 0, frame.offset, frame.header_points, mode.tx, mode.symbols
+        )
+        if ssd := mode.frame.ssd:
+            z, w = ssd._deinterleave(z), ssd._deinterleave(w)
+        return Undecoded(
+            self._origin + frame.window + round(facts.start), facts, frame.header, z, w
+        )
