@@ -2,17 +2,21 @@
 
 namespace hqam {
 
-Placement::Placement(std::vector<int32_t> places, size_t size)
-    : places_(std::move(places)), size_(size), is_in_order_(places_.size() == size) {
-    std::vector<bool> is_taken(size);
-    for (int32_t sent = 0; size_t(sent) < places_.size(); ++sent) {
-        const int32_t place = places_[sent];
+Placement::Placement(const std::vector<int32_t>& places, size_t size)
+    : sent_(places.size()), sources_(size, -1), is_in_order_(sent_ == size) {
+    for (int32_t sent = 0; size_t(sent) < sent_; ++sent) {
+        const int32_t place = places[sent];
         is_in_order_ = is_in_order_ && place == sent;
-        if (is_taken[place]) {
+        if (sources_[place] < 0) {
+            sources_[place] = sent;
+        } else {
             repeats_.push_back({sent, place});
-            places_[sent] = static_cast<int32_t>(size);
         }
-        is_taken[place] = true;
+    }
+    for (int32_t place = 0; size_t(place) < size; ++place) {
+        if (sources_[place] >= 0) continue;
+        sources_[place] = 0;
+        unsent_.push_back(place);
     }
 }
 

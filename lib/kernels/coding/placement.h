@@ -10,23 +10,25 @@ namespace hqam {
 class Placement {
 public:
     /// The k-th LLR belongs at places[k], which is below `size`.
-    Placement(std::vector<int32_t> places, size_t size);
+    Placement(const std::vector<int32_t>& places, size_t size);
 
     /// The length of the buffer that `sort` needs.
-    size_t buffer_size() const { return is_in_order_ ? 0 : size_ + 1; }
+    size_t buffer_size() const { return is_in_order_ ? 0 : sources_.size(); }
 
     /// How often the average place is sent, rounded down.
-    size_t copies() const { return places_.size() / (places_.size() - repeats_.size()); }
+    size_t copies() const { return sent_ / (sent_ - repeats_.size()); }
 
     /// Returns the sorted LLRs: `buffer`, or `llrs` if they are in order. `add` joins repeats.
-    /// Places that were not sent are not written, so clear the buffer before the first frame.
     template <class Llr, class Add>
     const Llr* sort(const Llr* llrs, Llr* buffer, Add add) const {
         if (is_in_order_) return llrs;
-        const int32_t* places = places_.data();
-        const size_t count = places_.size();
+        // Reading out of order is faster than writing so, once the cache has been told.
+        for (size_t k = 0; k < sent_; k += 64 / sizeof(Llr)) __builtin_prefetch(llrs + k, 0, 2);
+        const int32_t* sources = sources_.data();
+        const size_t size = sources_.size();
 #pragma GCC unroll 8
-        for (size_t sent = 0; sent < count; ++sent) buffer[places[sent]] = llrs[sent];
+        for (size_t place = 0; place < size; ++place) buffer[place] = llrs[sources[place]];
+        for (const int32_t place : unsent_) buffer[place] = 0;
         for (const auto [sent, place] : repeats_) buffer[place] = add(buffer[place], llrs[sent]);
         return buffer;
     }
@@ -37,10 +39,10 @@ private:
         int32_t place;
     };
 
-    /// A repeat is sent to the spare place at the end, and added afterwards.
-    std::vector<int32_t> places_;
+    size_t sent_;
+    /// For each place, the first LLR that belongs there, or any if the place is among `unsent_`.
+    std::vector<int32_t> sources_, unsent_;
     std::vector<Repeat> repeats_;
-    size_t size_;
     bool is_in_order_;
 };
 

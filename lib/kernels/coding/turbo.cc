@@ -122,8 +122,7 @@ public:
                           edges + 1,
                           twins ? &*twins : nullptr};
         }
-        int16_t* first_step = std::fill_n(timed_, 3 * windows_.padding(), -max_channel_llr);
-        std::fill_n(first_step, placement_.buffer_size(), 0);
+        std::fill_n(timed_, 3 * windows_.padding(), -max_channel_llr);
     }
 
     void decode(const float* llrs, const DecoderSettings& settings, uint8_t* bits) {

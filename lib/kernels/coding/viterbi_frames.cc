@@ -183,7 +183,6 @@ public:
         survivors_ = static_cast<Survivors*>(workspace.reserve(
             frames_at_once * strides_ * sizeof(Survivors) + buffers * sizeof(float)));
         buffers_ = reinterpret_cast<float*>(survivors_ + frames_at_once * strides_);
-        std::fill_n(buffers_, buffers, 0.0f);
     }
 
     void decode_one(const float* llrs, uint8_t* data) {

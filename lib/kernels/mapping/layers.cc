@@ -124,9 +124,13 @@ void split_llrs(const Constellation& constellation, Span<const float> llrs, Span
     check_layers(constellation, symbols, false, base.size(), refinement.size());
     const auto copy_columns = [&](int first, int width, Span<float> layer) {
         with_constant<max_bits>(width, [&](auto fixed) {
-            for (size_t k = 0; k < symbols; ++k) {
-                std::copy_n(&llrs[k * bits + first], fixed(), &layer[k * fixed]);
-            }
+            // Copies of the captures, which the stores could otherwise be taken to change.
+            const size_t step = bits, count = symbols;
+            const float* from = llrs.data();
+            float* to = layer.data();
+#pragma GCC unroll 4
+            for (size_t k = 0, place = first; k < count; ++k, place += step)
+                std::copy_n(from + place, fixed(), to + k * fixed);
         });
     };
     copy_columns(0, constellation.base_bits(), base);

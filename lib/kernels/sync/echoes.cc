@@ -45,8 +45,10 @@ double least_spilling_middle(Span<const float> profile, int expected, int prefix
     const int size = profile.size(), earliest = expected - size / 2;
     std::vector<std::pair<int, float>> echoes;
     double sum = 0, moment = 0;
-    for (int delay = earliest; delay < earliest + size; ++delay) {
-        if (const float power = profile[wrapped(delay, size)]; power >= floor && power > 0) {
+    for (int delay = earliest, bin = wrapped(delay, size); delay < earliest + size; ++delay) {
+        const float power = profile[bin];
+        if (++bin == size) bin = 0;
+        if (power >= floor && power > 0) {
             echoes.emplace_back(delay, power);
             sum += power, moment += power * delay;
         }

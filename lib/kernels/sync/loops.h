@@ -75,11 +75,7 @@ inline float hann(size_t index, size_t size) {
 }
 
 /// The value that `share` of the others lie below. It reorders them.
-inline float quantile(std::vector<float>& values, double share) {
-    const auto place = values.begin() + static_cast<size_t>(share * values.size());
-    std::nth_element(values.begin(), place, values.end());
-    return *place;
-}
+float quantile(std::vector<float>& values, double share);
 
 /// `index` modulo `size`, never negative.
 inline int64_t wrapped(int64_t index, int64_t size) { return (index % size + size) % size; }

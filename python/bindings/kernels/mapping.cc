@@ -69,6 +69,10 @@ void bind_mapping(py::module_& module) {
         unlocked(split_llrs, c, reading(llrs), writing(base), writing(refinement));
         return std::pair(base, refinement);
     });
+    module.def("split_llrs_into", [](const Constellation& c, const Array<float>& llrs,
+                                     Array<float>& base, Array<float>& refinement) {
+        unlocked(split_llrs, c, reading(llrs), writing(base), writing(refinement));
+    });
 }
 
 }  // namespace hqam::bindings

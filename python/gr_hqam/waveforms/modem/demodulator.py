@@ -1,7 +1,7 @@
 """From samples to packets."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, Future
 
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from gr_hqam.sync.samples import antenna_rows
 from gr_hqam.waveforms.frames import MODEM, STREAM
 from gr_hqam.waveforms.modem import waveform1, waveform2
 from gr_hqam.waveforms.modem.heard import HeardFrame, Reading
-from gr_hqam.waveforms.modem.packets import Undecoded, decoding_jobs
+from gr_hqam.waveforms.modem.packets import Batch, Undecoded
 
 __all__ = ["CHUNK", "QUIET_SAMPLES", "Demodulator", "HeardFrame", "silence_after"]
 
@@ -24,7 +24,9 @@ QUIET_SAMPLES = 6144
 """A receiver looks this far beyond a frame before it lets go of it."""
 
 _FIRST_SAMPLES = 24576
-_MOST_IN_FLIGHT = 2
+# Waveform 1's frames are looked for this often, while their samples are still in the cache.
+_STEP = 32768
+_MOST_IN_FLIGHT = 8
 
 
 def silence_after(samples: int) -> int:
@@ -89,41 +91,56 @@ class Demodulator:
         breaks here, and that what follows starts afresh.
         """
         rows, frames = antenna_rows(samples, self._rx), []
-        for first in range(0, rows.shape[1], CHUNK):
-            frames += self._advance(rows, first, min(first + CHUNK, rows.shape[1]))
+        for batch in self._batches(self._read(rows, last)):
+            if self._executor is None:
+                frames += batch.decode()
+            else:
+                self._decoding.append(self._executor.submit(batch.decode))
+                frames += self._decoded(_MOST_IN_FLIGHT)
+        frames += self._decoded(0 if last else _MOST_IN_FLIGHT)
+        self._count_unused()
         self.samples_seen += rows.shape[1]
         if last:
-            self._reader.finish()
-            frames += self._advance(rows, 0, 0, last=True)
             self._restart()
-        return frames
+        return sorted(frames, key=lambda frame: frame.start)
 
     def _restart(self) -> None:
         self._reader = _kernels.FrameReader(self._rx, MODEM)
         self._first = waveform1.Listener(self._reader, self._reading, self.samples_seen)
         self._second = waveform2.Listener(self._reading, self.samples_seen)
 
-    def _advance(self, rows: Samples, first: int, end: int, last: bool = False) -> list[HeardFrame]:
-        undecoded: list[Undecoded] = []
+    def _read(self, rows: Samples, last: bool) -> Iterator[Undecoded]:
+        yield from self._completed(rows, last=False)
+        if last:
+            self._reader.finish()
+            yield from self._completed(rows[:, :0], last=True)
+
+    def _completed(self, rows: Samples, last: bool) -> Iterator[Undecoded]:
+        """The frames of both waveforms that these samples complete."""
+        first, end = 0, rows.shape[1]
         while True:
-            first, frame = self._reader.read_from(rows, first, end)
-            if frame is None:
-                break
-            undecoded += self._second.read(*frame)
-        jobs = list(decoding_jobs(self._first.read(last) + undecoded, self._reading))
-        self._count_unused()
+            first, found = self._reader.read_from(rows, first, min(first + _STEP, end))
+            yield from self._first.read(last)
+            if found and (frame := self._second.read(*found)):
+                yield frame
+            if not found and first == end:
+                return
 
-        def decode() -> list[HeardFrame]:
-            return sorted((frame for job in jobs for frame in job()), key=lambda frame: frame.start)
+    def _batches(self, frames: Iterator[Undecoded]) -> Iterator[Batch]:
+        batch = None
+        for frame in frames:
+            if batch and not batch.takes(frame):
+                yield batch
+                batch = None
+            batch = batch or Batch(frame.header.mode, self._reading)
+            batch.add(frame)
+        if batch:
+            yield batch
 
-        if self._executor is None:
-            return decode()
-        if jobs:
-            self._decoding.append(self._executor.submit(decode))
-        frames, leave = [], 0 if last else _MOST_IN_FLIGHT
-        while self._decoding and (len(self._decoding) > leave or self._decoding[0].done()):
-            frames += self._decoding.popleft().result()
-        return frames
+    def _decoded(self, most_left: int) -> Iterator[HeardFrame]:
+        """What the executor has finished. It waits until few enough batches are left."""
+        while self._decoding and (len(self._decoding) > most_left or self._decoding[0].done()):
+            yield from self._decoding.popleft().result()
 
     def _count_unused(self) -> None:
         count, content = self._reader.take_other_frames()

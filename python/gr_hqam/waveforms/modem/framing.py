@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gr_hqam import _kernels
 from gr_hqam.core.arguments import Bytes
-from gr_hqam.core.randomness import random_bytes
 from gr_hqam.mapping.constellation import LAYERS, Constellation
 from gr_hqam.ofdm import Frame
 from gr_hqam.waveforms.frames import PREFIXES
@@ -73,22 +73,19 @@ class Slot(NamedTuple):
         return self.offset <= self.end <= (UNKNOWN_SIZE if self.size is None else self.size)
 
     def pack(self) -> bytes:
-        """The fields that both waveforms have."""
+        """The fields that both waveforms have, in 3, 5, 5 and 2 bytes."""
         size = UNKNOWN_SIZE if self.size is None else self.size
         flags = self.continues << 15 | self.more << 14 | self.length
         fields = (
-            (self.sequence % SEQUENCES, 3),
-            (self.offset % (1 << 40), 5),
-            (size, 5),
-            (flags, 2),
+            self.sequence % SEQUENCES << 96 | self.offset % (1 << 40) << 56 | size << 16 | flags
         )
-        return b"".join(value.to_bytes(width, "big") for value, width in fields)
+        return fields.to_bytes(15, "big")
 
     @classmethod
     def unpack(cls, data: bytes) -> "Slot":
-        sequence, offset, size, flags = (
-            int.from_bytes(data[a:b], "big") for a, b in ((0, 3), (3, 8), (8, 13), (13, 15))
-        )
+        fields = int.from_bytes(data[:15], "big")
+        sequence, flags = fields >> 96, fields & 0xFFFF
+        offset, size = fields >> 56 & UNKNOWN_SIZE, fields >> 16 & UNKNOWN_SIZE
         known = None if size == UNKNOWN_SIZE else size
         tail, digest = _SLOT_TAIL.unpack(data[15:]) if len(data) > 15 else (0, 0)
         packet = flags & MAX_LENGTH, bool(flags >> 15), bool(flags >> 14 & 1)
@@ -127,8 +124,9 @@ class Header:
         first, size = _MODE.size + 2 * mode.waveform, _SLOT_SIZES[mode.waveform]
         starts = range(first, len(data) - CRC_BYTES, size)
         slots = tuple(Slot.unpack(data[start : start + size]) for start in starts)
+        capacities = mode.capacities
         for layer, slot in zip(LAYERS, slots, strict=True):
-            if slot.length > mode.capacities.get(layer, 0) or not slot.is_possible:
+            if slot.length > capacities.get(layer, 0) or not slot.is_possible:
                 raise ValueError(f"the header gives the {layer} packet an impossible length")
         return cls(mode, int.from_bytes(data[_MODE.size : first], "big"), slots)
 
@@ -170,7 +168,7 @@ def _with_crc(data: bytes, context: bytes = b"") -> bytes:
 
 
 def _scrambled(data: Bytes, seed: int, stream: int) -> Bytes:
-    return data ^ random_bytes(data.size, seed, stream)
+    return data ^ _kernels.random_bytes(seed, stream, 0, data.size)
 
 
 def header_bits(header: Header) -> Bytes:

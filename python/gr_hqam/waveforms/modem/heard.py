@@ -1,6 +1,5 @@
 """What the receiver makes of one frame."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from gr_hqam.core.arguments import Samples
@@ -40,10 +39,6 @@ class HeardFrame:
     clipped: float
     symbols: Samples | None = None
     iq_swapped: bool = False
-
-
-Job = Callable[[], list[HeardFrame]]
-"""Decodes the packets of some frames. It may run on any thread."""
 
 
 @dataclass

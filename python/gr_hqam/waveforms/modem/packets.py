@@ -1,9 +1,7 @@
 """From a frame's symbols to its header and its packets, in either waveform."""
 
-import itertools
 import math
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +11,14 @@ from gr_hqam.coding.code import Code
 from gr_hqam.core.arguments import Bytes, Llrs, Samples
 from gr_hqam.mapping.constellation import LAYERS, Constellation
 from gr_hqam.waveforms.modem.framing import Header, read_packet
-from gr_hqam.waveforms.modem.heard import HeardFrame, Job, Payloads, Reading
-from gr_hqam.waveforms.modem.mode import DATA_BINS
+from gr_hqam.waveforms.modem.heard import HeardFrame, Payloads, Reading
+from gr_hqam.waveforms.modem.mode import DATA_BINS, Mode
 
 QPSK = Constellation(4)
 """The header's points."""
 
+# They fill the lanes of a vector, and more would only crowd the cache.
+_BATCH_FRAMES = 8
 _PLOTTED = 8 * DATA_BINS.size
 _NO_PRIORS: Llrs = np.empty(0, np.float32)
 _CERTAIN = np.float32(1e4)
@@ -47,57 +47,76 @@ class Undecoded(NamedTuple):
     w: Samples
 
 
-def decoding_jobs(frames: Sequence[Undecoded], reading: Reading) -> Iterator[Job]:
-    """The work for these frames. Those of one mode go together, to fill the decoders' lanes."""
-    for _, batch in itertools.groupby(frames, lambda frame: frame.header.mode):
-        yield partial(_decode, list(batch), reading)
+class Batch:
+    """Frames of one mode, whose packets are decoded together.
 
+    A frame is demapped as it is added, while its symbols are still in the cache.
+    """
 
-def _decode(batch: list[Undecoded], reading: Reading) -> list[HeardFrame]:
-    llrs = [_layer_llrs(frame, _NO_PRIORS) for frame in batch]
-    payloads: list[Payloads] = [{} for _ in batch]
-    bits: dict[tuple[int, str], Bytes] = {}
-    for number, (layer, code) in enumerate(batch[0].header.mode.frame.codes.items()):
-        wanted = [k for k, frame in enumerate(batch) if frame.header.slots[number].length]
-        if layer in reading.layers and wanted:
-            for k, row in zip(wanted, code.decode([llrs[k][number] for k in wanted]), strict=True):
-                payloads[k][layer] = read_packet(row, batch[k].header.slots[number], layer)
-                bits[k, layer] = row
-    for k, (frame, found) in enumerate(zip(batch, payloads, strict=True)):
+    def __init__(self, mode: Mode, reading: Reading) -> None:
+        self._mode, self._layout, self._reading = mode, mode.frame, reading
+        self._frames: list[Undecoded] = []
+        self._llrs = [
+            np.empty((_BATCH_FRAMES, self._layout.cells * width), np.float32)
+            for width in (mode.base_bits, self._layout.constellation.bits - mode.base_bits)
+        ]
         # Unrotated, the base bits only tell the quadrant, which is seldom in doubt by then.
-        can_help = reading.iterations and frame.header.mode.frame.ssd and found.get("base")
-        if can_help and found.get("refinement", b"") is None:
-            found["refinement"] = _refinement_given(frame, bits[k, "base"])
-    return [_heard(*pair, reading) for pair in zip(batch, payloads, strict=True)]
+        self._tries_again = bool(reading.iterations and self._layout.ssd)
 
+    def takes(self, frame: Undecoded) -> bool:
+        return len(self._frames) < _BATCH_FRAMES and frame.header.mode == self._mode
 
-def _heard(frame: Undecoded, payloads: Payloads, reading: Reading) -> HeardFrame:
-    facts = frame.facts
-    return HeardFrame(
-        frame.start,
-        frame.header,
-        payloads,
-        10 * math.log10(max(facts.snr, 1e-3)),
-        facts.offset,
-        facts.measurement.clock_error,
-        facts.clipped,
-        frame.z[:_PLOTTED].copy() if reading.with_symbols else None,
-        facts.mirrored,
-    )
+    def add(self, frame: Undecoded) -> None:
+        points = self._layout.constellation
+        llrs = _kernels.demap(points, frame.z, frame.w, "maxlog", _NO_PRIORS, 1)
+        _kernels.split_llrs_into(points, llrs, *(rows[len(self._frames)] for rows in self._llrs))
+        if not self._tries_again:
+            plotted = frame.z[: _PLOTTED * self._reading.with_symbols].copy()
+            frame = frame._replace(z=plotted, w=plotted[:0])
+        self._frames.append(frame)
 
+    def decode(self) -> list[HeardFrame]:
+        """It may run on any thread."""
+        frames = self._frames
+        payloads: list[Payloads] = [{} for _ in frames]
+        base_bits: dict[int, Bytes] = {}
+        for number, (layer, code) in enumerate(self._layout.codes.items()):
+            wanted = [k for k, frame in enumerate(frames) if frame.header.slots[number].length]
+            if layer not in self._reading.layers or not wanted:
+                continue
+            llrs = self._llrs[number][: len(frames)]
+            rows = code.decode(llrs if len(wanted) == len(frames) else llrs[wanted])
+            for k, bits in zip(wanted, rows, strict=True):
+                found = payloads[k]
+                found[layer] = read_packet(bits, frames[k].header.slots[number], layer)
+                if layer == "base":
+                    base_bits[k] = bits
+                elif found[layer] is None and found.get("base") and self._tries_again:
+                    found[layer] = _refinement_given(frames[k], base_bits[k])
+        return [self._heard(*pair) for pair in zip(frames, payloads, strict=True)]
 
-def _layer_llrs(frame: Undecoded, priors: Llrs) -> tuple[Llrs, Llrs]:
-    points = frame.header.mode.frame.constellation
-    return _kernels.split_llrs(
-        points, _kernels.demap(points, frame.z, frame.w, "maxlog", priors, 1)
-    )
+    def _heard(self, frame: Undecoded, payloads: Payloads) -> HeardFrame:
+        facts = frame.facts
+        return HeardFrame(
+            frame.start,
+            frame.header,
+            payloads,
+            10 * math.log10(max(facts.snr, 1e-3)),
+            facts.offset,
+            facts.measurement.clock_error,
+            facts.clipped,
+            frame.z[:_PLOTTED].copy() if self._reading.with_symbols else None,
+            facts.mirrored,
+        )
 
 
 def _refinement_given(frame: Undecoded, base: Bytes) -> bytes | None:
     """A second try at the refinement packet, now that the base packet's bits are known."""
     layout = frame.header.mode.frame
-    priors = np.zeros((layout.cells, layout.constellation.bits), np.float32)
+    points = layout.constellation
+    priors = np.zeros((layout.cells, points.bits), np.float32)
     known = layout.codes["base"].encode(base).reshape(layout.cells, -1)
     priors[:, : known.shape[1]] = np.where(known, _CERTAIN, -_CERTAIN)
-    bits = layout.codes["refinement"].decode(_layer_llrs(frame, priors)[1])
+    llrs = _kernels.demap(points, frame.z, frame.w, "maxlog", priors, 1)
+    bits = layout.codes["refinement"].decode(_kernels.split_llrs(points, llrs)[1])
     return read_packet(bits, frame.header.slots[LAYERS.index("refinement")], "refinement")

@@ -1,7 +1,7 @@
 """Waveform 1: training symbols, and a channel that holds still for a frame."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -79,20 +79,18 @@ class Listener:
         self._latest = -2 * SYMBOL
         source.keep_from(-SYMBOL)
 
-    def read(self, last: bool) -> list[Undecoded]:
+    def read(self, last: bool) -> Iterator[Undecoded]:
         """The frames that are in. `last` says that the stream has ended."""
         end, preambles, announced = self._source.cleaned_until, self._preambles, self._announced
         preambles += self._source.take_preambles()
         while preambles and (last or preambles[0].position + SYMBOL + _LEAD_SAMPLES <= end):
             self._read_header(preambles.popleft())
         # In order: a frame waits for the one before it, even if that one is longer.
-        frames = []
         while announced and (last or announced[0].window + announced[0].length <= end):
-            frames.append(self._read_data(announced.popleft()))
+            yield self._read_data(announced.popleft())
 
         needed = [found.position for found in preambles] + [frame.window for frame in announced]
         self._source.keep_from(min([self._source.searched_until, *needed]))
-        return frames
 
     def _read_header(self, preamble: _kernels.Repeat) -> None:
         first = preamble.position + SYMBOL - MOST_SHIFT

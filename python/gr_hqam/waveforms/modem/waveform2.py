@@ -56,8 +56,8 @@ class Listener:
     def __init__(self, reading: Reading, origin: int) -> None:
         self._reading, self._origin = reading, origin
 
-    def read(self, facts: _kernels.FrameFacts, z: Samples, w: Samples) -> list[Undecoded]:
-        """The frame with the symbols `z` and the weights `w`, or none if its header is lost."""
+    def read(self, facts: _kernels.FrameFacts, z: Samples, w: Samples) -> Undecoded | None:
+        """The frame with the symbols `z` and the weights `w`, or None if its header is lost."""
         shape = _shape(facts.format)
         cells = _cells(*shape)
         bits = decoded_header_bits(_header_code(), cells.pick_header(z), cells.pick_header(w))
@@ -68,8 +68,8 @@ class Listener:
         except ValueError as error:
             self._reading.count_bad_header(error)
             self._reading.lost_since_header += 1
-            return []
+            return None
         self._reading.lost_since_header = 0
         frame = header.mode.frame
         points = (cells.pick_points(values, bool(frame.ssd), frame.cells) for values in (z, w))
-        return [Undecoded(self._origin + round(facts.start), facts, header, *points)]
+        return Undecoded(self._origin + round(facts.start), facts, header, *points)
