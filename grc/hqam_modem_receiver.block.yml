@@ -70,7 +70,7 @@ documentation: >-
 
     - Sample Rate (Hz): turns the measured frequency offset into Hz.
 
-    - Iterations: how many passes of estimating and decoding a frame may take.
+    - Iterations: unless it is 0, a damaged refinement packet of a rotated constellation is tried once more, with the base packet's bits known.
 
 
     Example: hqam grc file_loopback

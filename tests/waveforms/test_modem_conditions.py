@@ -33,6 +33,20 @@ def test_pairs(rng, names):
     assert all(np.greater_equal(delivered_in(rng, names, 40), (0.98, 0.95)))
 
 
+@pytest.mark.parametrize(("other", "least"), [("echo at 64 samples", 0.7), ("phase noise", 0.52)])
+def test_the_hardest_pairs_in_motion_leave_most_of_the_refinement(rng, other, least):
+    base, refinement = delivered_in(rng, ["TU6, 100 Hz", other], 300)
+    assert base >= 0.98
+    assert refinement >= least
+
+
+def test_tones_that_phase_noise_has_widened_cost_only_their_surroundings(rng):
+    x, packets = transmission(rng, modem.Mode(), 60)
+    crowded = motion.with_tones(rng, x, np.array([-0.25, 0.05, 0.3]), 3)
+    y = motion.noisy(rng, motion.with_phase_noise(rng, crowded, 5e-5), 25)
+    assert all(np.greater_equal(hear(y, packets), (0.98, 0.85)))
+
+
 def test_a_noisy_antenna_does_no_harm(rng):
     x, packets = transmission(rng, modem.Mode(), 100)
     y = motion.noisy(rng, x.repeat(2, axis=0), [12.5, -7.5])

@@ -12,6 +12,7 @@ namespace {
 
 // A fit that leaves more than this times the known noise is tried again with a common factor.
 constexpr double poor_fit = 1.7;
+constexpr int improving_rounds = 2;
 constexpr double blocks_remembered = 8;
 // A clock is about 70 parts per million off, and that changes by one from block to block.
 constexpr double first_clock_variance = 5e-9, clock_wander = 1e-12;
@@ -50,6 +51,9 @@ struct ChannelEstimator::State {
     /// Scales the antennas to about equal noise, so that sums over them weigh each as it deserves.
     void gather(Span<const cf32> cells);
     const Fit* best_fit(const Hints& hints);
+    bool is_common_better() const {
+        return with_common.score() < plain.score() && with_common.noise() < plain.noise();
+    }
     /// Makes one antenna's y and h, and returns its SNR.
     double weigh(const Fit& fit, size_t antenna, const Hints& hints, cf32* cells, cf32* gains);
     void weigh_cells(const Twist& twist, size_t antenna, cf32* cells);
@@ -102,9 +106,11 @@ const Fit* ChannelEstimator::State::best_fit(const Hints& hints) {
         for (size_t row = 0; row < powers.size(); ++row)
             amplitudes[row % symbols] += powers[row] / mean;
         for (float& amplitude : amplitudes) amplitude = std::sqrt(amplitude);
-        if (with_common.run_with_common(pilots, prior, amplitudes) &&
-            with_common.score() < plain.score() && with_common.noise() < plain.noise()) {
-            best = &with_common;
+        if (with_common.run_with_common(pilots, prior, amplitudes) && is_common_better()) {
+            bool found = true;
+            for (int round = 0; found && round < improving_rounds; ++round)
+                found = with_common.improve(pilots, prior);
+            if (found && is_common_better()) best = &with_common;
         }
     }
     clock = plain.twist().per_both, clock_variance = plain.clock_variance();

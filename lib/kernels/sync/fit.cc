@@ -14,6 +14,8 @@ constexpr double assumed_snr = 100;
 // Of a block's measure of the clock, for each part of coherence that is missing, as in urban
 // fading.
 constexpr double slope_variance = 2e-8;
+// A carrier's pilots count less from this many times the usual noise on.
+constexpr float jammed_noise = 1.5f;
 
 size_t profile_size(const Grid& grid) {
     size_t size = 16;
@@ -42,6 +44,7 @@ bool Fit::run(const Pilots& pilots, const Prior& prior) {
 bool Fit::run_with_common(const Pilots& pilots, const Prior& prior, Span<const float> amplitudes) {
     pilots_ = pilots;
     common_.resize(pilots.symbols());
+    trust_.assign(pilots.period() * pilots.row_size(), 1);
     measure_common_phases(pilots_, common_);
     for (size_t t = 0; t < common_.size(); ++t) {
         common_[t] *= amplitudes[t];
@@ -49,8 +52,47 @@ bool Fit::run_with_common(const Pilots& pilots, const Prior& prior, Span<const f
     }
     if (!smooth({prior.delay, 0, prior.clock, prior.clock_variance})) return false;
     refine_common();
-    measure_residuals(1.0 * pilots.period() / (pilots.paths() * pilots.comb(0).count));
+    measure_residuals(common_share());
     return true;
+}
+
+bool Fit::improve(const Pilots& pilots, const Prior& prior) {
+    measure_trust();
+    refine_common();
+    // A jammed pilot gives way to what the others make of it.
+    const size_t size = pilots_.row_size(), period = pilots_.period();
+    for (size_t t = 0; t < common_.size(); ++t) {
+        const float* trust = &trust_[t % period * size];
+        const cf32* fitted = &fitted_[t * size];
+        for (size_t n = 0; n < size; ++n)
+            pilots_.at(t)[n] = fitted[n] + trust[n] * (pilots_.at(t)[n] - fitted[n]);
+    }
+    untwist(pilots_, {-twist_.per_symbol, -twist_.per_bin, -twist_.per_both});
+    if (!smooth({prior.delay, 0, prior.clock, prior.clock_variance})) return false;
+
+    // What the fit leaves is measured on the pilots as they came.
+    pilots_ = pilots;
+    for (size_t t = 0; t < common_.size(); ++t) pilots_.scale_symbol(t, 1.f / common_[t]);
+    untwist(pilots_, twist_);
+    refine_common();
+    measure_residuals(common_share());
+    return true;
+}
+
+double Fit::common_share() const {
+    return 1.0 * pilots_.period() / (pilots_.paths() * pilots_.comb(0).count);
+}
+
+void Fit::measure_trust() {
+    const size_t size = trust_.size();
+    std::vector<float> noise(size), used;
+    for (size_t first = 0; first < noise_samples_.size(); first += size) {
+        for (size_t n = 0; n < size; ++n) noise[n] += noise_samples_[first + n];
+    }
+    std::copy_if(noise.begin(), noise.end(), std::back_inserter(used),
+                 [](float x) { return x > 0; });
+    const float limit = used.empty() ? 0 : jammed_noise * quantile(used, 0.5);
+    for (size_t n = 0; n < size; ++n) trust_[n] = noise[n] > limit ? limit / noise[n] : 1;
 }
 
 /// Fading turns the pilots too. Taken for drift, that would only widen the Doppler spectrum.
@@ -174,11 +216,14 @@ double Fit::measure_echoes(double expected_delay) {
 
 void Fit::refine_common() {
     const size_t size = pilots_.row_size();
+    row_.resize(size);
     const float least = 1e-3f * energy(fitted_.data(), fitted_.size()) / common_.size() + 1e-30f;
     for (size_t t = 0; t < common_.size(); ++t) {
         const cf32* fitted = &fitted_[t * size];
-        const cf32 factor =
-            (correlate(fitted, pilots_.at(t), size) + least) / (energy(fitted, size) + least);
+        const float* trust = &trust_[t % pilots_.period() * size];
+        for (size_t n = 0; n < size; ++n) row_[n] = trust[n] * fitted[n];
+        const cf32 factor = (correlate(row_.data(), pilots_.at(t), size) + least) /
+                            (correlate(row_.data(), fitted, size).real() + least);
         if (std::norm(factor) < 1e-8f) continue;
         common_[t] *= factor;
         pilots_.scale_symbol(t, 1.f / factor);
@@ -213,6 +258,12 @@ void Fit::carrier_gains(size_t path, size_t carrier, cf32* gains) const {
 
 float Fit::carrier_error(size_t path, size_t carrier) const {
     return frequency_filters_[path % pilots_.tx()]->error(carrier) * time_filters_[0]->noise_gain();
+}
+
+float Fit::symbol_error(size_t t) const {
+    float error = 0;
+    for (const Interpolator* filter : time_filters_) error += filter->error(t);
+    return error / time_filters_.size() * frequency_filters_[0]->noise_gain();
 }
 
 }  // namespace hqam::sync

@@ -27,6 +27,10 @@ public:
     /// The common factor follows each symbol's phase, and these amplitudes.
     bool run_with_common(const Pilots& pilots, const Prior& prior, Span<const float> amplitudes);
 
+    /// After `run_with_common`, fits again with the common factor that it found, and with less
+    /// weight on the pilots of jammed carriers.
+    bool improve(const Pilots& pilots, const Prior& prior);
+
     /// The mean square error with which the other pilots predict a pilot. Lower is better.
     double score() const { return score_; }
     /// The mean of the noise samples.
@@ -49,6 +53,9 @@ public:
     /// The error of those gains, over the noise of a pilot.
     float carrier_error(size_t path, size_t carrier) const;
 
+    /// The same for one symbol, in the middle of the band. It rises at the ends of the block.
+    float symbol_error(size_t t) const;
+
     /// What is known of the clock after this block.
     double clock_variance() const { return clock_variance_; }
 
@@ -60,6 +67,9 @@ private:
     /// Returns the SNR of a pilot, or 0 if there is no echo.
     double measure_echoes(double expected_delay);
     void refine_common();
+    /// The weight of a pilot in its symbol's common factor.
+    double common_share() const;
+    void measure_trust();
     void measure_residuals(double fitted_share);
 
     Pilots pilots_;
@@ -77,6 +87,8 @@ private:
     /// Laid out like the pilots: the smooth part there, and each pilot's own weight in that.
     std::vector<cf32> fitted_;
     std::vector<float> own_weights_, noise_samples_;
+    /// For each pilot of a period, 1 or less if its carrier is jammed.
+    std::vector<float> trust_;
     std::vector<cf32> row_;
     std::vector<float> profile_;
     double noise_ = 0, clock_variance_ = 0;

@@ -10,6 +10,8 @@ namespace {
 // Of the received power. Below it, float32 cannot tell noise from rounding.
 constexpr float least_noise = 1e-7f;
 constexpr float empty_symbol = 1e-6f;
+// More than this shows in the nearest pilots too.
+constexpr float most_far_factor = 3;
 
 /// The mean of this many samples of noise power is seldom (1e-5) above this times the true power.
 float chance_limit(float samples) { return 1 + 4.3f / std::sqrt(samples) + 6 / samples; }
@@ -82,7 +84,11 @@ float NoiseMap::measure_levels(const Fit& fit, size_t antenna, Span<const float>
         if (around > usual * chance_limit(samples * (last - first))) levels_[t] = around;
         if (means_[t] > usual * chance_limit(samples)) levels_[t] = std::max(levels_[t], means_[t]);
     }
-    // The gains are extrapolated at both ends, and only the outermost pilots show how badly.
+    // The gains are extrapolated at both ends. The filters know how much noise that lets in, and
+    // only the outermost pilots show how much motion.
+    const float middle = gain + fit.symbol_error(symbols / 2);
+    for (size_t t = 0; t < symbols; ++t)
+        levels_[t] = std::max(levels_[t], usual * (gain + fit.symbol_error(t)) / middle);
     for (const auto& [end, next] : {std::pair<size_t, size_t>(0, 1), {symbols - 1, symbols - 2}}) {
         if (symbols > 2 && is_live(end)) levels_[next] = std::max(levels_[next], levels_[end]);
     }
@@ -107,15 +113,17 @@ void NoiseMap::measure_factors(const Fit& fit, size_t antenna) {
     }
     factors_.assign(carriers, 1);
     const size_t spacing = (pilots.comb(0).spacing + tx - 1) / tx;
-    // Near, for a tone; and far, for a neighbour's skirt.
-    for (const size_t reach : {spacing - 1 + (tx > 1), 3 * spacing}) {
+    // Near, for a tone; and far, for a neighbour's skirt. The limit keeps the far mean from
+    // spreading a tone's noise over carriers that are clean.
+    for (const auto& [reach, limit] :
+         {std::pair(spacing - 1 + (tx > 1), INFINITY), {3 * spacing, most_far_factor}}) {
         float sum = 0, count = 0;
         for (size_t k = 0; k < carriers + reach; ++k) {
             if (k < carriers) sum += means_[k], count += counts_[k];
             if (k > 2 * reach)
                 sum -= means_[k - 2 * reach - 1], count -= counts_[k - 2 * reach - 1];
             if (k >= reach && count > 0 && sum > count * chance_limit(count)) {
-                factors_[k - reach] = std::max(factors_[k - reach], sum / count);
+                factors_[k - reach] = std::max(factors_[k - reach], std::min(sum / count, limit));
             }
         }
     }

@@ -81,12 +81,14 @@ Interpolator::Interpolator(const Sampling& sampling, double cutoff, double tail,
 
 const Interpolator& FilterBank::filter(const Sampling& sampling, double cutoff, double tail,
                                        double snr) {
-    const int narrowing = std::clamp(std::floor(-4 * std::log2(2 * cutoff)), 0.0, 32.0);
+    // In sixteenths of an octave. Only near the limit of sampling does so little matter.
+    int narrowing = std::clamp(std::floor(-16 * std::log2(2 * cutoff)), 0.0, 128.0);
+    if (narrowing > 8) narrowing -= narrowing % 4;
     const int decibels = 4 * std::lround(std::clamp(2.5 * std::log10(snr), 1.0, 15.0));
     const auto key = std::tuple(sampling.first, sampling.spacing, sampling.inputs, sampling.outputs,
                                 narrowing, decibels, tail > 0);
     return filters_
-        .try_emplace(key, sampling, 0.49 * std::exp2(-narrowing / 4.0), tail,
+        .try_emplace(key, sampling, 0.49 * std::exp2(-narrowing / 16.0), tail,
                      std::pow(10, decibels / 10.0))
         .first->second;
 }
