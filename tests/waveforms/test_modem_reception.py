@@ -125,7 +125,18 @@ def test_waveform_1_follows_a_channel_at_walking_speed(rng, tx):
 def test_a_dead_or_noisy_antenna_does_not_harm_the_other(rng, short):
     [x], packets = transmission(rng, short, 6)
     for other in (0 * x, with_noise(rng, x, -4)):
-        assert delivered(hear(np.array([with_noise(rng, x, 16), other]))) == packets
+        rows = np.array([with_noise(rng, x, 16), other])
+        assert delivered(hear(rows)) == delivered(hear(rows[::-1])) == packets
+
+
+@pytest.mark.parametrize("silent", [1024, 5000, 40_000])
+def test_an_antenna_may_start_later_than_the_other(rng, short, silent):
+    [x], packets = transmission(rng, short, 12)
+    rows = with_noise(rng, np.array([x, x]), 20)
+    rows[0, :silent] = 0
+    heard, hit = delivered(hear(rows)), silent // short.frame_samples
+    heard["refinement"][hit] = packets["refinement"][hit]  # Its gains jump within that frame.
+    assert heard == packets
 
 
 @pytest.mark.parametrize("piece", [61, 1000, 7919])

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from gr_hqam.waveforms.modem.extents import Extents
 from gr_hqam.waveforms.modem.file_inbox import FileInbox
-from gr_hqam.waveforms.modem.framing import UNIQUE_TRANSFER
+from gr_hqam.waveforms.modem.framing import UNIQUE_TRANSFER, Slot
 from gr_hqam.waveforms.modem.lanes import FileLane
 
 
@@ -83,3 +83,14 @@ def test_extents_are_a_set(runs, start):
     assert [offset for gap in gaps for offset in gap] == sorted(set(range(start, 45)) - offsets)
     assert all(gap.stop in offsets for gap in gaps[:-1])
     assert extents.total == len(offsets)
+
+
+def test_a_size_below_what_has_arrived_belongs_to_another_transfer():
+    stream = io.BytesIO()
+    inbox = FileInbox(stream, 1000)
+    inbox.add(UNIQUE_TRANSFER, Slot(0, 0, None, 30), bytes(range(30)))
+    with pytest.warns(UserWarning, match="second transfer"):
+        inbox.add(UNIQUE_TRANSFER, Slot(1, 15, 23, 8), bytes(8))
+    inbox.finish(64)
+    assert stream.getvalue() == bytes(range(30))
+    assert (inbox.report()["missing_bytes"], inbox.report()["complete"]) == (0, False)

@@ -1,5 +1,7 @@
 #include "waveforms/history.h"
 
+#include <algorithm>
+
 #include "hqam/core/checks.h"
 #include "hqam/waveforms/frame.h"
 
@@ -7,6 +9,12 @@ namespace hqam::waveforms {
 
 History::History(size_t rx) : samples_(rx, std::vector<cf32>(zeros_before)), pointers_(rx) {
     for (size_t antenna = 0; antenna < rx; ++antenna) cleaners_.emplace_back(fft_size);
+}
+
+int64_t History::end() const {
+    size_t least = SIZE_MAX;
+    for (const auto& samples : samples_) least = std::min(least, samples.size());
+    return first_ + least;
 }
 
 size_t History::push(InputStreams samples, size_t count) {

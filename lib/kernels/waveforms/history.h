@@ -17,7 +17,9 @@ public:
     size_t rx() const { return samples_.size(); }
     int64_t seen() const { return seen_; }
     int64_t first() const { return first_; }
-    int64_t end() const { return first_ + samples_[0].size(); }
+    /// Of the antenna that is furthest behind: a cleaner holds the start of a signal back, and not
+    /// that of silence.
+    int64_t end() const;
     sync::Cleaner& cleaner(size_t antenna) { return cleaners_[antenna]; }
 
     /// Takes samples as far as the cleaner's next hop, and returns how many.

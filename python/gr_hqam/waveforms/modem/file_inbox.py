@@ -132,7 +132,10 @@ class FileInbox(Inbox):
     def _is_same(self, transfer: int, slot: Slot) -> bool:
         if self._digest and slot.digest:
             return (slot.digest, slot.size) == (self._digest, self.size)
-        fits = self.size is None or (slot.size in (None, self.size) and slot.end <= self.size)
+        if self.size is None:
+            fits = slot.size is None or slot.size >= self._offset + self._joined_at
+        else:
+            fits = slot.size in (None, self.size) and slot.end <= self.size
         if transfer != self._transfer or not fits or slot.kind == Kind.REPAIR:
             return False
         # Waveform 1 has no digest, so a second pass may as well be an edited file.
