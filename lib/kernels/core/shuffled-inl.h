@@ -12,18 +12,6 @@
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {
 
-/// As `for_each_vector`, with a second copy of `body` for the end. That spares a short body the
-/// tests for it. `body` must be HQAM_INLINE_BODY.
-template <class Body>
-HWY_INLINE void for_each_vector_then_rest(size_t size, Body body) {
-    size_t first = 0;
-    for (; first + lanes <= size; first += lanes) body(first, lanes);
-    if (first < size) body(first, size - first);
-}
-
-#undef HQAM_INLINE_BODY
-#define HQAM_INLINE_BODY HWY_ATTR __attribute__((always_inline))
-
 namespace shuffled {
 
 /// Exchanges the odd lanes of one vector with the even lanes of the other.

@@ -88,6 +88,18 @@ HWY_FLATTEN HWY_INLINE void for_each_vector(size_t size, Body body) {
     for (size_t first = 0; first < size; first += lanes) body(first, std::min(lanes, size - first));
 }
 
+/// As `for_each_vector`, with a second copy of `body` for the end. That spares a short body the
+/// tests for it. `body` must be HQAM_INLINE_BODY.
+template <class Body>
+HWY_INLINE void for_each_vector_then_rest(size_t size, Body body) {
+    size_t first = 0;
+    for (; first + lanes <= size; first += lanes) body(first, lanes);
+    if (first < size) body(first, size - first);
+}
+
+#undef HQAM_INLINE_BODY
+#define HQAM_INLINE_BODY HWY_ATTR __attribute__((always_inline))
+
 template <class T>
 HWY_NOINLINE const T* padded_copy(const T* source, size_t count, T* spare, size_t size) {
     std::fill(std::copy_n(source, count, spare), spare + size, T{});

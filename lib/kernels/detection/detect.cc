@@ -16,13 +16,6 @@ constexpr bool never_out_of_reach = false;
 template <int Bits>
 constexpr bool never_out_of_reach<Slicer<Bits>> = true;
 
-HWY_INLINE Observation load_shuffled(Span<const cf32> z, Span<const cf32> w, size_t first,
-                                     size_t count) {
-    return {shuffled::load(&z[first], count), w.size() == 1
-                                                  ? Complex{all(w[0].real()), all(w[0].imag())}
-                                                  : shuffled::load(&w[first], count)};
-}
-
 template <class Search, class Label>
 HWY_NOINLINE void run_search(const Constellation& constellation, Detector detector, Search search,
                              Span<const cf32> z, Span<const cf32> w, Label* labels) {
@@ -49,7 +42,7 @@ HWY_NOINLINE HWY_FLATTEN void run_search(const Constellation& constellation, Det
         CompletedSquare squares[Tile::most];
         Mask redo[Tile::most];
         for (size_t k = 0; k < tile.vectors(); ++k) {
-            Observation seen = load_shuffled(z, w, tile.first(k), tile.count(k));
+            Observation seen = load_unchecked<shuffled::load>(z, w, tile.first(k), tile.count(k));
             redo[k] = reach.screen(seen);
             squares[k] = search.complete_square(seen);
         }

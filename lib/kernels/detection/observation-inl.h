@@ -54,10 +54,11 @@ HWY_INLINE void erase_unusable(Floats& z, Floats& w) {
 }
 
 /// As they come. `w` has a weight for each symbol, or one for all.
+template <Complex Load(const cf32*, size_t) = load>
 HWY_INLINE Observation load_unchecked(Span<const cf32> z, Span<const cf32> w, size_t first,
                                       size_t count) {
-    return {load(&z[first], count),
-            w.size() == 1 ? Complex{all(w[0].real()), all(w[0].imag())} : load(&w[first], count)};
+    return {Load(&z[first], count),
+            w.size() == 1 ? Complex{all(w[0].real()), all(w[0].imag())} : Load(&w[first], count)};
 }
 
 HWY_INLINE Observation with_erasures(Observation seen) {

@@ -14,7 +14,6 @@
 #include "gnuradio/hqam/counting.h"
 #include "gnuradio/hqam/detection.h"
 #include "gnuradio/hqam/framing.h"
-#include "gnuradio/hqam/link.h"
 #include "gnuradio/hqam/mapping.h"
 #include "gnuradio/hqam/nary.h"
 #include "gnuradio/hqam/pattern.h"
@@ -103,14 +102,13 @@ PYBIND11_MODULE(_blocks, module) {
     bind_block<ssd_interleaver, frame_block, const hqam::Interleaver&>(module, "ssd_interleaver");
     bind_block<ssd_deinterleaver, frame_block, const hqam::Interleaver&>(module,
                                                                          "ssd_deinterleaver");
-    bind_block<alamouti_encoder, frame_block>(module, "alamouti_encoder");
-    bind_block<combiner, frame_block, int64_t, int64_t, double>(module, "combiner")
+    bind_block<alamouti_encoder, frame_block>(module, "alamouti_encoder")
+        .def(py::init([](const hqam::Interleaver& interleaver) {
+            return gnuradio::make_block_sptr<alamouti_encoder>(interleaver);
+        }));
+    bind_block<combiner, frame_block, int64_t, int64_t, double, std::optional<hqam::Interleaver>>(
+        module, "combiner")
         .def("set_snr_db", &combiner::set_snr_db, Unlocked());
-    bind_block<interleaving_encoder, frame_block, const hqam::Interleaver&>(module,
-                                                                            "interleaving_encoder");
-    bind_block<deinterleaving_combiner, frame_block, int64_t, int64_t, double,
-               const hqam::Interleaver&>(module, "deinterleaving_combiner")
-        .def("set_snr_db", &deinterleaving_combiner::set_snr_db, Unlocked());
     bind_block<fading_channel, frame_block, const hqam::Channel&>(module, "fading_channel")
         .def("set_snr_db", &fading_channel::set_snr_db, Unlocked());
 

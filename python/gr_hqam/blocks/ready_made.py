@@ -35,7 +35,7 @@ def connect_ports(graph: Any, source: Any, sink: Any, count: int) -> None:
 def _spreading(ssd: Interleaver | None, tx: int) -> list[Any]:
     """The blocks between the mapper and the antennas."""
     if ssd and tx == 2 and ssd.block_size % 2 == 0:
-        return [with_rule(_blocks.interleaving_encoder(ssd), rules.interleaving_encoder, ssd)]
+        return [with_rule(_blocks.alamouti_encoder(ssd), rules.interleaving_encoder, ssd)]
     chain: list[Any] = [stages.ssd_interleaver(ssd.depth, ssd.scheme)] if ssd else []
     return [*chain, stages.alamouti_encoder()] if tx == 2 else chain
 
@@ -43,7 +43,7 @@ def _spreading(ssd: Interleaver | None, tx: int) -> list[Any]:
 def _combining(ssd: Interleaver | None, tx: int, rx: int, snr_db: float) -> list[Any]:
     """The blocks between the antennas and the detector."""
     if ssd and ssd.block_size % tx == 0:
-        both = _blocks.deinterleaving_combiner(tx, rx, snr_db, ssd)
+        both = _blocks.combiner(tx, rx, snr_db, ssd)
         return [with_rule(both, rules.deinterleaving_combiner, tx, rx, snr_db, ssd)]
     combiner = (stages.mrc_combiner if tx == 1 else stages.alamouti_combiner)(rx, snr_db)
     return [combiner, stages.ssd_deinterleaver(ssd.depth, ssd.scheme)] if ssd else [combiner]

@@ -231,7 +231,7 @@ def alamouti_combiner(rx: int = 1, snr_db: float = 20.0) -> _blocks.combiner:
 
 def _combiner(tx: int, rx: int, snr_db: float) -> _blocks.combiner:
     return with_rule(
-        _blocks.combiner(tx, rx, as_float("snr_db", snr_db)), rules.combiner, tx, rx, snr_db
+        _blocks.combiner(tx, rx, as_float("snr_db", snr_db), None), rules.combiner, tx, rx, snr_db
     )
 
 
