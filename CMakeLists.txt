@@ -32,7 +32,8 @@ add_subdirectory(lib)
 add_subdirectory(python)
 
 install(DIRECTORY grc/ DESTINATION ${HQAM_GRC_DIR})
-install(DIRECTORY apps/ DESTINATION ${HQAM_EXAMPLES_DIR} FILES_MATCHING PATTERN "*.grc")
+install(DIRECTORY apps/ DESTINATION ${HQAM_EXAMPLES_DIR} FILES_MATCHING PATTERN "*.grc"
+  PATTERN "*.ts")
 
 if(NOT SKBUILD)
   include(cmake/QaTests.cmake)

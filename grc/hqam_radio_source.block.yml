@@ -88,6 +88,7 @@ templates:
         import gr_hqam
         from gr_hqam.companion.radios import radio_source
         from gr_hqam.radio.devices import Tuning
+        from gr_hqam.waveforms import dvbt
     make: |-
         radio_source(
             ${device},
@@ -122,7 +123,7 @@ documentation: >-
     - Antennas: the number of outputs.
 
     - Stand-In Link: with the ID of an HQAM Link, a missing file gives a warning and a simulated
-    test pattern at 14 dB. With None it is an error.
+    test pattern at 14 dB. A dvbt.Mode gives a second of DVB-T instead. With None it is an error.
 
     - Connector, Bandwidth (Hz), Device Rate (Hz): the antenna connector, the analogue filter, and
     the rate at which the device runs. Empty or 0 leaves the choice to the block.

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from gr_hqam.companion import sample_stream
 from support import dvbt as air
 from support.examples import generate, open_example, running
 from support.flowgraphs import wait_until
@@ -30,9 +31,27 @@ def test_the_two_ends_talk_through_a_file(platform, tmp_path, monkeypatch, rng):
     for name, data in zip(("a.ts", "b.ts"), sent.values(), strict=True):
         Path(name).write_bytes(data)
     program = generate(platform, open_example(platform, "dvbt_transmit"), tmp_path)
-    subprocess.run([sys.executable, program], check=True, timeout=60)
+    command = [sys.executable, program, "--base=a.ts", "--refinement=b.ts"]
+    subprocess.run(command, check=True, timeout=60)
     with running(platform, open_example(platform, "dvbt_receive"), tmp_path):
         wait_until(
             lambda: all(data in Path(f"{layer}.ts").read_bytes() for layer, data in sent.items()),
             seconds=60,
         )
+
+
+@pytest.mark.parametrize("transmits", [False, True])
+def test_both_ends_run_as_opened(platform, tmp_path, monkeypatch, transmits):
+    monkeypatch.chdir(tmp_path)
+    if transmits:
+        program = generate(platform, open_example(platform, "dvbt_transmit"), tmp_path)
+        subprocess.run([sys.executable, program], check=True, timeout=60)
+    sent = sample_stream().read_bytes()
+
+    def has_every_packet(name):
+        received = Path(name).read_bytes()
+        return all(sent[first : first + 188] in received for first in range(0, len(sent), 188))
+
+    with running(platform, open_example(platform, "dvbt_receive"), tmp_path) as top:
+        assert top.radio.is_simulated != transmits
+        wait_until(lambda: all(map(has_every_packet, ["base.ts", "refinement.ts"])), seconds=60)

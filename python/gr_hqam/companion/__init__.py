@@ -5,7 +5,7 @@ The displays are in `ber_display` and `picture_display`, which load Qt.
 
 from gr_hqam.companion.canvas import check_block, require
 from gr_hqam.companion.variables import layered_picture, make_link, ofdm_link
-from gr_hqam.core.installation import example_path
+from gr_hqam.core.installation import example_path, sample_stream
 from gr_hqam.multiplex.pictures import sample_picture
 
 __all__ = [
@@ -16,4 +16,5 @@ __all__ = [
     "ofdm_link",
     "require",
     "sample_picture",
+    "sample_stream",
 ]

@@ -11,17 +11,26 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from gr_hqam.blocks import fading_channel, ofdm_framer, pattern_source, transmitter
+from gr_hqam.blocks import (
+    dvbt_transmitter,
+    fading_channel,
+    ofdm_framer,
+    pattern_source,
+    transmitter,
+)
 from gr_hqam.blocks.failures import record_failure
 from gr_hqam.blocks.hierarchy import HierarchicalBlock
 from gr_hqam.blocks.ready_made import COMPLEX, connect_ports
 from gr_hqam.core.arguments import as_float, as_int_at_least
+from gr_hqam.core.installation import sample_stream
 from gr_hqam.link.flat import Link
 from gr_hqam.mapping.constellation import LAYERS
 from gr_hqam.radio.blocks import GRACE_SECONDS, device_sink, device_source
 from gr_hqam.radio.devices import DEFAULT_RATE, Gain, Tuning, is_radio
+from gr_hqam.waveforms import dvbt
 
 _STAND_IN_SNR_DB = 14
+_DVBT_STAND_IN_SNR_DB = 25
 _FRAMERS_POWER_DB = -14
 
 
@@ -152,7 +161,8 @@ class radio_source(_RadioOrFile):
         tuning: The radio's settings, of which a file uses only the rate.
         antennas: The number of outputs.
         stand_in: If the file does not exist, the block warns and simulates the test pattern over
-            this link, at 14 dB. Without one that is an error.
+            this link, at 14 dB, or a second of colour bars in this mode of DVB-T, at 25 dB. Without
+            one that is an error.
         ends_program: As for the `radio_sink`.
 
     Attributes:
@@ -166,7 +176,7 @@ class radio_source(_RadioOrFile):
         device: str,
         tuning: Tuning,
         antennas: int = 1,
-        stand_in: Link | None = None,
+        stand_in: Link | dvbt.Mode | None = None,
         ends_program: bool = False,
     ) -> None:
         antennas = as_int_at_least("antennas", antennas, 1)
@@ -179,7 +189,11 @@ class radio_source(_RadioOrFile):
             self.connect(blocks.file_source(COMPLEX, device, False), start)
         elif stand_in:
             gr.logger(self.name()).warn(f"there is no {device}, so this signal is SIMULATED")
-            start, self.is_simulated = self._simulate(stand_in), True
+            self.is_simulated = True
+            if isinstance(stand_in, dvbt.Mode):
+                start = self._simulate_dvbt(stand_in, tuning.rate or DEFAULT_RATE, antennas)
+            else:
+                start = self._simulate(stand_in)
         else:
             raise FileNotFoundError(f"{device} is not a file, nor uhd:ARGS or soapy:ARGS")
         for antenna in range(antennas):
@@ -195,4 +209,13 @@ class radio_source(_RadioOrFile):
         channel = fading_channel(_STAND_IN_SNR_DB - _FRAMERS_POWER_DB, **link.channel_settings())
         connect_ports(self, sender, framer, link.tx)
         connect_ports(self, framer, channel, link.tx)
+        return channel
+
+    def _simulate_dvbt(self, mode: dvbt.Mode, rate: float, antennas: int) -> Any:
+        bandwidth = round(7 / 8 * rate)
+        sender = dvbt_transmitter(mode, level=1, paced_bandwidth=bandwidth)
+        for port in range(len(mode.bit_rates(bandwidth))):
+            self.connect(blocks.file_source(1, str(sample_stream()), False), (sender, port))
+        channel = fading_channel(_DVBT_STAND_IN_SNR_DB, rx=antennas, fading="none")
+        self.connect(sender, channel)
         return channel

@@ -28,6 +28,15 @@ def example_path(name: str) -> Path:
     return examples[name]
 
 
+def sample_stream() -> Path:
+    """Returns an MPEG transport stream with one second of colour bars, from ffmpeg's `smptebars`.
+
+    >>> sample_stream().read_bytes()[0] == 0x47
+    True
+    """
+    return example_directory() / "colour_bars.ts"
+
+
 def grc_environment() -> dict[str, str]:
     """Returns an environment in which GRC finds the blocks. It never looks in a venv itself."""
     paths = [str(block_directory()), *os.environ.get("GRC_BLOCKS_PATH", "").split(os.pathsep)]
