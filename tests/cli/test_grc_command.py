@@ -46,7 +46,7 @@ def test_a_wrong_name_is_refused(hqam):
 @pytest.mark.parametrize(
     ("terminal", "bus", "used"),
     [
-        ("gnome-terminal", "", "none"),
+        ("gnome-terminal", "", os.devnull),
         ("gnome-terminal", "unix:path=bus", None),
         ("xterm", "", None),
     ],

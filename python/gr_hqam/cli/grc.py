@@ -38,8 +38,9 @@ def run(options: Namespace) -> Report:
     output = sys.__stderr__ if options.json else None
     environment = grc_environment()
     if _terminal_cannot_start():
-        # Without a terminal, GRC runs a flowgraph that has no window in its own console.
-        environment.setdefault("GR_CONF_GRC_XTERM_EXECUTABLE", "none")
+        # Without a terminal, GRC runs a flowgraph that has no window in its own console. A path
+        # that exists and is no program spares the user its dialog about that.
+        environment.setdefault("GR_CONF_GRC_XTERM_EXECUTABLE", os.devnull)
     status = subprocess.run(command, env=environment, stdout=output, check=False).returncode
     return Report({"status": status, "flowgraphs": files}, lambda: None, status)
 

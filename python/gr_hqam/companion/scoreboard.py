@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gr_hqam._kernels import noise_variance
+from gr_hqam.blocks.running import BUFFER_ITEMS
 from gr_hqam.companion.references import (
     Expected,
     Reference,
@@ -29,7 +30,8 @@ from gr_hqam.multiplex.multiplex import Multiplex
 
 # Symbols that were sent before a change and received after it must not be counted.
 SETTLING_SECONDS = 0.3
-SETTLING_BITS = 1 << 17
+# The buffers behind a channel and a combiner, which are full if the throttle comes after them.
+SETTLING_SYMBOLS = 2 * BUFFER_ITEMS
 _CURVE_POINTS = 41
 _FRAME_BURST_BITS = 100
 # At 1 MS/s a second has 54 frames.
@@ -154,13 +156,13 @@ class Scoreboard:
     def restart(self, keep_earlier: bool = False) -> None:
         """Forgets the counts."""
         links = [each for each in self.scenarios.values() if isinstance(each, Link)]
-        held = max((link.block_symbols * link.constellation.bits for link in links), default=0)
+        held = max(map(_bits_on_their_way, links), default=SETTLING_SYMBOLS)
         with self._lock:
             self._recent_snrs.clear()
             self._snr_sum, self._snr_count = 0.0, 0
             self._settled_at = time.monotonic() + SETTLING_SECONDS
             for layer in self._layers.values():
-                layer.start, layer.unsettled_bits = layer.totals, SETTLING_BITS + held
+                layer.start, layer.unsettled_bits = layer.totals, held
                 if not keep_earlier:
                     layer.earlier = {}
 
@@ -245,6 +247,12 @@ class Scoreboard:
             if generation != self._generation:
                 raise CancelledError
             yield
+
+
+def _bits_on_their_way(link: Link) -> int:
+    """The most of one layer that the buffers and the interleavers of a link can hold."""
+    widest = max(link.constellation.layer_bits.values())
+    return (SETTLING_SYMBOLS + 2 * link.block_symbols) * widest
 
 
 def _checked_snr(snr_db: float) -> float:
