@@ -8,6 +8,7 @@ import shlex
 from collections.abc import Iterable, Iterator
 
 from gr_hqam.channel.fading import FADINGS
+from gr_hqam.cli.outline import walk
 from gr_hqam.detection.detectors import DETECTORS
 from gr_hqam.link.flat import INTERLEAVERS
 
@@ -47,20 +48,12 @@ SHELLS = tuple(_HOOKS)
 
 def completion_script(program: argparse.ArgumentParser, shell: str) -> str:
     """Returns a script for one of SHELLS, which completes commands, options and their choices."""
-    parsers = list(_with_descendants(program))
+    parsers = list(walk(program, with_groups=True))
     offers = _OFFERS.format(
         names=" | ".join(shlex.quote(parser.prog) for parser in parsers[1:]),
         cases="\n".join(case for parser in parsers for case in _cases(parser)),
     )
     return _HOOKS[shell].format(offers=offers)
-
-
-def _with_descendants(parser: argparse.ArgumentParser) -> Iterator[argparse.ArgumentParser]:
-    yield parser
-    for action in parser._actions:
-        if isinstance(action, argparse._SubParsersAction):
-            for command in dict.fromkeys(action.choices.values()):
-                yield from _with_descendants(command)
 
 
 def _names_by_flag() -> dict[str, Iterable[str]]:

@@ -71,7 +71,7 @@ def parse_k_factor(text: str) -> float:
 
 OPTIONS: dict[str, tuple[Callable[[str], Any], str, str]] = {
     "order": (parse_order, "M", "points: 4, 16, 32, 64, 256 or 1024"),
-    "alpha": (parse_number, "A", "base gap over refinement gap; 1 is uniform QAM"),
+    "alpha": (parse_number, "A", "quadrant spacing / point spacing; 1 is ordinary QAM"),
     "angle": (
         parse_angle,
         "DEG",

@@ -19,14 +19,19 @@ class CommandEntry(NamedTuple):
     options: list[OptionEntry]
 
 
-def walk(parser: argparse.ArgumentParser) -> Iterator[argparse.ArgumentParser]:
-    """Yields the parser of every command that can be run, in the order of --help."""
+def walk(
+    parser: argparse.ArgumentParser, with_groups: bool = False
+) -> Iterator[argparse.ArgumentParser]:
+    """Yields the parser of every command that can be run, in the order of --help.
+
+    `with_groups` adds those that only lead to others, such as that of "hqam ber".
+    """
     groups = [a for a in parser._actions if isinstance(a, argparse._SubParsersAction)]
-    if not groups:
+    if with_groups or not groups:
         yield parser
     for group in groups:
         for command in dict.fromkeys(group.choices.values()):
-            yield from walk(command)
+            yield from walk(command, with_groups)
 
 
 def outline(parser: argparse.ArgumentParser) -> list[CommandEntry]:
