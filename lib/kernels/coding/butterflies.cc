@@ -49,14 +49,24 @@ struct KnownCode {
     }
 };
 
+/// `values` times `signs`, which are 1 or -1.
+HWY_INLINE Costs with_signs(Costs values, Costs signs) {
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+    // Highway lacks this instruction, which on Intel's cores costs half of a product.
+    return Costs{_mm256_sign_epi32(values.raw, signs.raw)};
+#else
+    return values * signs;
+#endif
+}
+
 /// The four branches of a butterfly send one symbol and its complement, at opposite costs.
 template <class Shape>
 HWY_INLINE void take_step(const ButterflyTable& table, int step, size_t part, const int32_t* llrs,
                           Costs* rows) {
     constexpr unsigned symbols = 1 << Shape::generators;
     const auto term = [&](int generator) HWY_ATTR {
-        return hn::Set(cost_lanes, llrs[generator]) *
-               hn::Load(cost_lanes, table.signs[step][generator] + part * width);
+        return with_signs(hn::Set(cost_lanes, llrs[generator]),
+                          hn::Load(cost_lanes, table.signs[step][generator] + part * width));
     };
     Costs branch_costs[symbols];
     branch_costs[0] = term(0) + term(1);
@@ -158,8 +168,10 @@ void extend_segment(const ButterflyTable& table, const float* llrs, float scale,
                        });
     using Forward = KnownCode<0133, 0171>;
     using Backward = KnownCode<0171, 0133>;
+    using Lte = KnownCode<0133, 0171, 0165>;
     const auto extend = Forward::matches(table.trellis)    ? extend_by<Forward>
                         : Backward::matches(table.trellis) ? extend_by<Backward>
+                        : Lte::matches(table.trellis)      ? extend_by<Lte>
                         : generators == 2                  ? extend_by<AnyCode<2>>
                                                            : extend_by<AnyCode<3>>;
     extend(table, quantised, strides, costs, survivors);

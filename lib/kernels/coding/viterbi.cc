@@ -107,10 +107,10 @@ void ViterbiSearch::extend(const float* llrs, size_t strides, Survivors* survivo
 }
 
 unsigned ViterbiSearch::best_state() const {
+    int32_t least = costs_[0];
+    for (const int32_t cost : costs_) least = std::min(least, cost);
     unsigned best = 0;
-    for (unsigned state = 1; state < viterbi_states; ++state) {
-        if (costs_[cost_place(state)] < costs_[cost_place(best)]) best = state;
-    }
+    while (costs_[cost_place(best)] != least) ++best;
     return name_of(best);
 }
 
