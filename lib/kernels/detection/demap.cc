@@ -79,11 +79,13 @@ struct RotatedSlices : Grid<AxisBits> {
     static HWY_INLINE void demap_axis(const CompletedSquare& square,
                                       const AxisTable<AxisBits>& axis,
                                       const AxisTable<AxisBits>& other, Floats* llrs) {
-        MaxLog beliefs[1 << AxisBits];
-#pragma GCC unroll 32
-        for (unsigned label = 0; label < 1 << AxisBits; ++label) {
+        // The top bit is the sign, so the second half of the levels mirrors the first.
+        constexpr unsigned half = 1 << (AxisBits - 1);
+        MaxLog beliefs[2 * half];
+#pragma GCC unroll 16
+        for (unsigned label = 0; label < half; ++label) {
             const Floats u = all(axis.levels[label]);
-            beliefs[label] = {square.relative_cost(u, other.residual(square.best_v(u)))};
+            square.mirrored_costs(u, other, beliefs[label].cost, beliefs[half + label].cost);
         }
         marginalise<AxisBits>(beliefs, llrs, 2);
         for (int bit = 0; bit < AxisBits; ++bit) llrs[2 * bit] = llrs[2 * bit] * square.weight();
@@ -150,23 +152,27 @@ struct AllPoints {
     const cf32* points;
 };
 
-template <class Demapper>
-HWY_NOINLINE HWY_FLATTEN void run_demapper(const DemapJob& job) {
+/// The job's length is a multiple of `lanes`.
+template <class Demapper, bool TakesPriors = true>
+HWY_NOINLINE HWY_FLATTEN void run_demapper(const DemapJob& given) {
+    DemapJob job = given;  // The stores below cannot change a copy.
+    if (!TakesPriors) job.priors = nullptr;
     constexpr int bits = Demapper::bits;
     // A prior is subtracted from the posterior, which in float32 works only up to about this size.
     constexpr float largest_prior = 1024;
     const Demapper demapper(job.constellation);
-    const Reach reach(job.constellation);
+    // Within reach a cost is below 1e5 weights, so no LLR needs clipping.
+    const Reach reach(job.constellation, max_llr / (1e5 * std::max(std::abs(job.scale), 1.0)));
     const Floats scale = all(job.scale);
     for_each_tile(job.z.size(), [&](const Tile& tile) HWY_ATTR {
         Observation seen[Tile::most];
         Mask redo[Tile::most];
         Floats priors[Tile::most][bits];
         for (size_t k = 0; k < tile.vectors(); ++k) {
-            seen[k] = load_unchecked(job.z, job.w, tile.first(k), tile.count(k));
+            seen[k] = load_unchecked(job.z, job.w, tile.first(k), lanes);
             redo[k] = reach.screen(seen[k]);
             if (!job.priors) continue;
-            load_columns<bits>(job.priors + tile.first(k) * bits, tile.count(k), priors[k]);
+            load_columns<bits>(job.priors + tile.first(k) * bits, lanes, priors[k]);
             for (Floats& prior : priors[k]) {
                 prior = hn::IfThenZeroElse(hn::IsNaN(prior), prior);
                 redo[k] = hn::Or(redo[k], hn::Abs(prior) > all(largest_prior));
@@ -185,10 +191,10 @@ HWY_NOINLINE HWY_FLATTEN void run_demapper(const DemapJob& job) {
 #pragma GCC unroll 10
             for (int bit = 0; bit < bits; ++bit) {
                 const Floats extrinsic = job.priors ? llrs[k][bit] - priors[k][bit] : llrs[k][bit];
-                scaled[bit] = hn::Clamp(extrinsic * scale, all(-max_llr), all(max_llr));
+                scaled[bit] = extrinsic * scale;
             }
-            store_columns<bits>(scaled, job.llrs + tile.first(k) * bits, tile.count(k));
-            for_each_marked(redo[k], tile.count(k), [&](size_t lane) {
+            store_columns<bits>(scaled, job.llrs + tile.first(k) * bits, lanes);
+            for_each_marked(redo[k], lanes, [&](size_t lane) {
                 const size_t n = tile.first(k) + lane;
                 reference::demap(job.constellation, job.method, job.z[n], weight_at(job.w, n),
                                  job.priors ? job.priors + n * bits : nullptr, job.scale,
@@ -209,13 +215,29 @@ void demap_with(const DemapJob& job) {
         });
     }
     with_axis_bits(constellation, [&](auto bits) HWY_ATTR {
-        if (constellation.is_rotated()) return run_demapper<RotatedSlices<bits()>>(job);
+        if (constellation.is_rotated()) return run_demapper<RotatedSlices<bits()>, false>(job);
         run_demapper<SeparateAxes<bits(), Belief>>(job);
     });
 }
 
+/// The last few symbols are filled up to a vector, so that the loops need not look for the end.
 void demap_job(const DemapJob& job) {
-    job.method == LlrMethod::exact ? demap_with<Exact>(job) : demap_with<MaxLog>(job);
+    const auto run = job.method == LlrMethod::exact ? demap_with<Exact> : demap_with<MaxLog>;
+    const size_t rest = job.z.size() % lanes, whole = job.z.size() - rest;
+    DemapJob part = job;
+    part.z = job.z.subspan(0, whole);
+    run(part);
+    if (rest == 0) return;
+
+    const size_t bits = job.constellation.bits();
+    cf32 z[lanes], w[lanes];
+    float priors[max_bits * lanes], llrs[max_bits * lanes];
+    part.z = {padded(&job.z[whole], rest, z), lanes};
+    if (job.w.size() > 1) part.w = {padded(&job.w[whole], rest, w), lanes};
+    if (job.priors) part.priors = padded(job.priors + whole * bits, rest * bits, priors);
+    part.llrs = llrs;
+    run(part);
+    std::copy_n(llrs, rest * bits, job.llrs + whole * bits);
 }
 
 }  // namespace hqam::HWY_NAMESPACE

@@ -71,12 +71,12 @@ HWY_INLINE Observation with_erasures(Observation seen) {
 /// differences between points, or a weight that would overflow or underflow.
 class Reach {
 public:
-    explicit Reach(const Constellation& constellation)
+    explicit Reach(const Constellation& constellation, double most_weight = 1e32)
         : most_cost_(4096 * constellation.energy()),
           usual_size_(64 * std::sqrt(constellation.energy())),
           most_size_(1e6 * std::sqrt(constellation.energy())),
           least_weight_(1e-20 / std::min(constellation.energy(), 1.0)),
-          most_weight_(1e32 / std::max(constellation.energy(), 1.0)) {}
+          most_weight_(std::min(most_weight, 1e32) / std::max(constellation.energy(), 1.0)) {}
 
     /// Applies the erasures, and returns the lanes that are out of reach.
     HWY_INLINE Mask screen(Observation& seen) const {
@@ -181,6 +181,18 @@ public:
     HWY_INLINE Floats relative_cost(Floats u, Floats miss) const {
         const Floats error = u - u0_;
         return hn::MulAdd(miss, miss, stretch_ * (error * error));
+    }
+
+    /// Those of the best points at `u` and at -u, less what all points share. `v` is the other
+    /// axis.
+    template <int Bits>
+    HWY_INLINE void mirrored_costs(Floats u, const AxisTable<Bits>& v, Floats& at_u,
+                                   Floats& at_minus_u) const {
+        const Floats even = stretch_ * (u * u), odd = stretch_ * u0_;
+        const Floats miss = v.residual(hn::NegMulAdd(slope_, u, intercept_));
+        const Floats mirrored_miss = v.residual(hn::MulAdd(slope_, u, intercept_));
+        at_u = hn::MulAdd(miss, miss, hn::NegMulAdd(odd, u + u, even));
+        at_minus_u = hn::MulAdd(mirrored_miss, mirrored_miss, hn::MulAdd(odd, u + u, even));
     }
 
 private:
