@@ -193,3 +193,18 @@ def test_each_option_changes_the_outcome_or_is_reported_but_never_both(hqam, com
     tried = {flag: outcome(f"{flag} {value}") for flag, value in flags.items()}
     assert sum(result[0] == 0 for result, _ in tried.values()) >= 2
     assert [flag for flag, (result, told) in tried.items() if (result == usual) != told] == []
+
+
+@pytest.mark.parametrize(
+    ("rows", "flags", "is_noted"),
+    [
+        ("1,0.5\n-0.5,1\n-1,-0.5\n0.5,-1", "", True),
+        ("1,0.5\n-0.5,1\n-1,-0.5\n0.5,-1", "--interleaver swap", False),
+        ("1,0.5\n-0.5,1\n-1,-0.5\n0.5,-1", "--interleaver none", False),
+        ("1,1\n-1,1\n-1,-1\n1,-1", "", False),
+    ],
+)
+def test_points_that_come_turned_get_a_note_about_the_interleaver(hqam, rows, flags, is_noted):
+    Path("p.csv").write_text(f"i,q\n{rows}\n")
+    _, _, said = hqam.run(f"theory --points p.csv --snr 20 {flags}")
+    assert ("--interleaver swap would" in said) == is_noted

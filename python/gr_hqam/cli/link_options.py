@@ -21,6 +21,7 @@ from gr_hqam.cli.parsing import (
 )
 from gr_hqam.core.arguments import Reals
 from gr_hqam.core.columns import read_columns
+from gr_hqam.core.notices import note
 from gr_hqam.core.results import Snrs
 from gr_hqam.detection.detectors import DETECTORS
 from gr_hqam.diversity.nary import PUBLISHED_ANGLE
@@ -180,6 +181,8 @@ def links_of(options: argparse.Namespace) -> list[Link]:
         points = read_points(options.points)
         chosen = [{**settings, "points": points} for settings in chosen]
     links = [_link(settings, options) for settings in chosen]
+    if any(map(_misses_diversity, links)):
+        note("no two of the points share an I or a Q, so --interleaver swap would give diversity")
     _report_unused(chosen, links, options)
     return list(dict.fromkeys(links))
 
@@ -195,6 +198,14 @@ def make_link(settings: dict[str, Any], options: argparse.Namespace) -> Link:
 
 def read_points(path: str) -> Reals:
     return read_columns(path, ("i", "q")).T
+
+
+def _misses_diversity(link: Link) -> bool:
+    """Points that come already turned have no angle, so "auto" gives them no interleaver."""
+    if not link.points or link.ssd or link.interleaver != "auto" or link.fading == "none":
+        return False
+    points = np.round(link.constellation.points, 4)
+    return np.unique(points.real).size == np.unique(points.imag).size == points.size
 
 
 def _report_unused(

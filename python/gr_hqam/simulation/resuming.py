@@ -1,6 +1,7 @@
 """Takes up a run from its saved results, if they are the same run's."""
 
 import json
+import textwrap
 import warnings
 from pathlib import Path
 from typing import Any
@@ -90,5 +91,7 @@ def _first_difference(saved: results.Document, fresh: results.Document) -> str |
     for where, old, new in pairs:
         for key in old | new:
             if old.get(key) != new.get(key):
-                return f"{where}{key} is {old.get(key)}, not {new.get(key)}"
+                before, now = (textwrap.shorten(str(each.get(key)), 60) for each in (old, new))
+                change = f"is {before}, not {now}" if before != now else "differs"
+                return f"{where}{key} {change}"
     return None
