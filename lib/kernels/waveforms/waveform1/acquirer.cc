@@ -12,8 +12,8 @@ namespace {
 constexpr int most_carriers = 16;
 constexpr int spectrum_size = carriers + 2 * most_carriers;
 constexpr int cluster = prefix + 8;
-// Noise puts 0.2 of its power in its strongest cluster.
-constexpr float least_cluster_share = 0.33f;
+// Noise, and so a wrong offset, puts 0.2 of its power in its strongest cluster.
+constexpr float least_cluster_share = 0.33f, sure_cluster_share = 0.6f;
 
 }  // namespace
 
@@ -37,14 +37,19 @@ std::optional<Timing> Acquirer::acquire(InputStreams samples, const Timing& cand
     read_training(samples, candidate);
     std::optional<int> best;
     float most = least_cluster_share;
-    for (int shift = -most_carriers; shift <= most_carriers; shift += 2) {
+    const auto try_shift = [&](int shift) {
         measure_profile(shift);
         if (const float share = strongest_cluster_share(); share > most) {
             most = share, best = shift;
             best_profile_.swap(profile_);
         }
-    }
+    };
+    try_shift(last_shift_);
+    for (int shift = -most_carriers; shift <= most_carriers && most < sure_cluster_share;
+         shift += 2)
+        try_shift(shift);
     if (!best) return std::nullopt;
+    last_shift_ = *best;
     const double middle = sync::least_spilling_middle(best_profile_, prefix / 2, prefix);
     return Timing{candidate.window + std::lround(middle) - prefix / 2,
                   candidate.offset + 1.0 * *best / fft_size};

@@ -20,6 +20,8 @@ private:
     float strongest_cluster_share() const;
 
     size_t rx_;
+    /// It is tried first.
+    int last_shift_ = 0;
     sync::SymbolReader symbols_;
     sync::Fft inverse_;
     /// The training's conjugate, tapered to keep each echo's side lobes down: (tx, 2, carriers).

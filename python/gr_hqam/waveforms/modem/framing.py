@@ -41,6 +41,9 @@ class Kind(IntEnum):
     """A repair packet of such a file. The offset names it."""
 
 
+_KINDS = tuple(Kind)
+
+
 class Slot(NamedTuple):
     """Where a packet belongs in its layer's stream. A length of 0 means that there is none."""
 
@@ -89,7 +92,7 @@ class Slot(NamedTuple):
         known = None if size == UNKNOWN_SIZE else size
         tail, digest = _SLOT_TAIL.unpack(data[15:]) if len(data) > 15 else (0, 0)
         packet = flags & MAX_LENGTH, bool(flags >> 15), bool(flags >> 14 & 1)
-        return cls(sequence, offset, known, *packet, Kind(tail >> 14), tail & MAX_LENGTH, digest)
+        return cls(sequence, offset, known, *packet, _KINDS[tail >> 14], tail & MAX_LENGTH, digest)
 
 
 MAX_LENGTH = 0x3FFF
@@ -120,11 +123,10 @@ class Header:
             raise ValueError("the header is damaged")
         if HEADER_SIZES.get(data[0] >> 4) != len(data):
             raise UnknownVersion(f"the waveform has version {data[0] >> 4}, and this is {VERSION}")
-        mode = _unpacked_mode(data[: _MODE.size])
+        mode, capacities = _unpacked_mode(data[: _MODE.size])
         first, size = _MODE.size + 2 * mode.waveform, _SLOT_SIZES[mode.waveform]
-        starts = range(first, len(data) - CRC_BYTES, size)
-        slots = tuple(Slot.unpack(data[start : start + size]) for start in starts)
-        capacities = mode.capacities
+        second = first + size
+        slots = Slot.unpack(data[first:second]), Slot.unpack(data[second : second + size])
         for layer, slot in zip(LAYERS, slots, strict=True):
             if slot.length > capacities.get(layer, 0) or not slot.is_possible:
                 raise ValueError(f"the header gives the {layer} packet an impossible length")
@@ -147,13 +149,15 @@ def _packed_mode(mode: Mode) -> bytes:
 
 
 @lru_cache(maxsize=8)
-def _unpacked_mode(data: bytes) -> Mode:
+def _unpacked_mode(data: bytes) -> tuple[Mode, dict[str, int]]:
+    """With its capacities."""
     first, bits, codes, symbols, alpha, angle = _MODE.unpack(data)
     if max(codes >> 4, codes & 15) >= len(CODES):
         raise ValueError("the header names an unknown code")
     points = 1 << (bits >> 4), alpha, angle, bits & 15
     layout = first & 3, symbols, PREFIXES[first >> 2 & 3], first >> 4
-    return Mode(*points, CODES[codes >> 4], CODES[codes & 15], *layout)
+    mode = Mode(*points, CODES[codes >> 4], CODES[codes & 15], *layout)
+    return mode, mode.capacities
 
 
 @cache
@@ -192,6 +196,11 @@ def packet_bits(payload: bytes, slot: Slot, layer: str, data_bits: int) -> Bytes
 
 def read_packet(bits: Bytes, slot: Slot, layer: str) -> bytes | None:
     """None if it is damaged."""
-    used = np.packbits(bits[: 8 * (slot.length + CRC_BYTES)])
-    packet = _scrambled(used, *_packet_key(slot, layer)).tobytes()
-    return packet[:-CRC_BYTES] if _with_crc(packet[:-CRC_BYTES], slot.pack()) == packet else None
+    return read_packed_packet(np.packbits(bits), slot, layer)
+
+
+def read_packed_packet(data: Bytes, slot: Slot, layer: str) -> bytes | None:
+    """As `read_packet`, with eight bits in a byte."""
+    packet = _scrambled(data[: slot.length + CRC_BYTES], *_packet_key(slot, layer)).tobytes()
+    payload = packet[:-CRC_BYTES]
+    return payload if _with_crc(payload, slot.pack()) == packet else None

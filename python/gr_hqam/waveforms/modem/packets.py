@@ -10,7 +10,7 @@ from gr_hqam import _kernels
 from gr_hqam.coding.code import Code
 from gr_hqam.core.arguments import Bytes, Llrs, Samples
 from gr_hqam.mapping.constellation import LAYERS, Constellation
-from gr_hqam.waveforms.modem.framing import Header, read_packet
+from gr_hqam.waveforms.modem.framing import Header, read_packed_packet, read_packet
 from gr_hqam.waveforms.modem.heard import HeardFrame, Payloads, Reading
 from gr_hqam.waveforms.modem.mode import DATA_BINS, Mode
 
@@ -21,6 +21,7 @@ QPSK = Constellation(4)
 _BATCH_FRAMES = 8
 _PLOTTED = 8 * DATA_BINS.size
 _NO_PRIORS: Llrs = np.empty(0, np.float32)
+_NO_SYMBOLS: Samples = np.empty(0, np.complex64)
 _CERTAIN = np.float32(1e4)
 
 
@@ -34,7 +35,9 @@ def points_of(constellation: Constellation, coded: Sequence[Bytes]) -> Samples:
 
 def decoded_header_bits(code: Code, z: Samples, w: Samples) -> Bytes:
     """The bits in a header's symbols `z`, whose weights are `w`."""
-    return code.decode(_kernels.demap(QPSK, z, w, "maxlog", _NO_PRIORS, 1).ravel())
+    llrs = _kernels.demap(QPSK, z, w, "maxlog", _NO_PRIORS, 1)
+    # Checking the arguments of `decode` would take as long as decoding so few bits.
+    return code._decode(llrs.reshape(1, -1), "viterbi", 1, False, False)[0].ravel()
 
 
 class Undecoded(NamedTuple):
@@ -64,15 +67,17 @@ class Batch:
         self._tries_again = bool(reading.iterations and self._layout.ssd)
 
     def takes(self, frame: Undecoded) -> bool:
-        return len(self._frames) < _BATCH_FRAMES and frame.header.mode == self._mode
+        mode = frame.header.mode
+        return len(self._frames) < _BATCH_FRAMES and (mode is self._mode or mode == self._mode)
 
     def add(self, frame: Undecoded) -> None:
         points = self._layout.constellation
         llrs = _kernels.demap(points, frame.z, frame.w, "maxlog", _NO_PRIORS, 1)
-        _kernels.split_llrs_into(points, llrs, *(rows[len(self._frames)] for rows in self._llrs))
+        row, (base, refinement) = len(self._frames), self._llrs
+        _kernels.split_llrs_into(points, llrs, base[row], refinement[row])
         if not self._tries_again:
-            plotted = frame.z[: _PLOTTED * self._reading.with_symbols].copy()
-            frame = frame._replace(z=plotted, w=plotted[:0])
+            plotted = frame.z[:_PLOTTED].copy() if self._reading.with_symbols else _NO_SYMBOLS
+            frame = Undecoded(frame.start, frame.facts, frame.header, plotted, _NO_SYMBOLS)
         self._frames.append(frame)
 
     def decode(self) -> list[HeardFrame]:
@@ -86,9 +91,9 @@ class Batch:
                 continue
             llrs = self._llrs[number][: len(frames)]
             rows = code.decode(llrs if len(wanted) == len(frames) else llrs[wanted])
-            for k, bits in zip(wanted, rows, strict=True):
+            for k, bits, data in zip(wanted, rows, np.packbits(rows, axis=1), strict=True):
                 found = payloads[k]
-                found[layer] = read_packet(bits, frames[k].header.slots[number], layer)
+                found[layer] = read_packed_packet(data, frames[k].header.slots[number], layer)
                 if layer == "base":
                     base_bits[k] = bits
                 elif found[layer] is None and found.get("base") and self._tries_again:

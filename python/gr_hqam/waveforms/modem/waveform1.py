@@ -89,8 +89,8 @@ class Listener:
         while announced and (last or announced[0].window + announced[0].length <= end):
             yield self._read_data(announced.popleft())
 
-        needed = [found.position for found in preambles] + [frame.window for frame in announced]
-        self._source.keep_from(min([self._source.searched_until, *needed]))
+        needed = preambles[0].position if preambles else self._source.searched_until
+        self._source.keep_from(min(needed, announced[0].window) if announced else needed)
 
     def _read_header(self, preamble: _kernels.Repeat) -> None:
         first = preamble.position + SYMBOL - MOST_SHIFT

@@ -30,6 +30,12 @@ def _shape(shape: _kernels.FrameFormat) -> tuple[int, int, int]:
     return shape.tx, shape.prefix, shape.symbols
 
 
+@lru_cache(maxsize=8)
+def _layout_of(mode: Mode) -> tuple[tuple[int, int, int], bool, int]:
+    """The shape of its frames, whether it has SSD, and the number of its points."""
+    return _shape(format_of(mode)), bool(mode.frame.ssd), mode.frame.cells
+
+
 class Sender:
     """Numbers the frames of one mode, and makes their samples."""
 
@@ -58,18 +64,18 @@ class Listener:
 
     def read(self, facts: _kernels.FrameFacts, z: Samples, w: Samples) -> Undecoded | None:
         """The frame with the symbols `z` and the weights `w`, or None if its header is lost."""
-        shape = _shape(facts.format)
-        cells = _cells(*shape)
+        announced = _shape(facts.format)
+        cells = _cells(*announced)
         bits = decoded_header_bits(_header_code(), cells.pick_header(z), cells.pick_header(w))
         try:
             header = read_header(bits)
-            if _shape(format_of(header.mode)) != shape:
+            shape, with_ssd, count = _layout_of(header.mode)
+            if shape != announced:
                 raise ValueError("the header is that of another frame")
         except ValueError as error:
             self._reading.count_bad_header(error)
             self._reading.lost_since_header += 1
             return None
         self._reading.lost_since_header = 0
-        frame = header.mode.frame
-        points = (cells.pick_points(values, bool(frame.ssd), frame.cells) for values in (z, w))
-        return Undecoded(self._origin + round(facts.start), facts, header, *points)
+        z, w = cells.pick_points(z, with_ssd, count), cells.pick_points(w, with_ssd, count)
+        return Undecoded(self._origin + round(facts.start), facts, header, z, w)
