@@ -26,7 +26,7 @@ QUIET_SAMPLES = 6144
 _FIRST_SAMPLES = 24576
 # Waveform 1's frames are looked for this often, while their samples are still in the cache.
 _STEP = 32768
-_MOST_IN_FLIGHT = 8
+_MOST_IN_FLIGHT = 4
 
 
 def silence_after(samples: int) -> int:

@@ -17,8 +17,8 @@ from gr_hqam.waveforms.modem.mode import DATA_BINS, Mode
 QPSK = Constellation(4)
 """The header's points."""
 
-# They fill the lanes of a vector, and more would only crowd the cache.
-_BATCH_FRAMES = 8
+# They fill the lanes of the widest vectors, and more would only crowd the cache.
+_BATCH_FRAMES = 16
 _PLOTTED = 8 * DATA_BINS.size
 _NO_PRIORS: Llrs = np.empty(0, np.float32)
 _NO_SYMBOLS: Samples = np.empty(0, np.complex64)
