@@ -63,7 +63,13 @@ public:
         size_t written = 0;
         for (size_t taken = 0; taken < llrs.size();) {
             if (start_ + places_[next_] >= ptrdiff_t(segment_.size())) {
-                written += finish_segment(bits + written);
+                written += decode_segment(segment_.data(), bits + written);
+                clear_segment();
+            }
+            // Without puncturing, whole segments need no copy.
+            while (filled_ == 0 && is_unpunctured() && llrs.size() - taken > segment_.size()) {
+                written += decode_segment(&llrs[taken], bits + written);
+                taken += segment_.size();
             }
             taken += place(llrs.subspan(taken, llrs.size() - taken));
         }
@@ -89,6 +95,8 @@ public:
     }
 
 private:
+    bool is_unpunctured() const { return places_.size() == cycle_; }
+
     /// Depunctures LLRs until they, the segment or the cycle ends, and returns their number.
     size_t place(Span<const float> llrs) {
         const int32_t* first = places_.data() + next_;
@@ -98,7 +106,7 @@ private:
         if (count == 0) return 0;
         float* segment = segment_.data();
         const ptrdiff_t start = start_;
-        if (places_.size() == cycle_) {
+        if (is_unpunctured()) {
             std::copy_n(llrs.data(), count, segment + (start + first[0]));
         } else {
 #pragma GCC unroll 8
@@ -110,18 +118,21 @@ private:
         return count;
     }
 
-    size_t finish_segment(uint8_t* bits) {
-        search_.extend(segment_.data(), segment_strides, &survivors_[held_]);
+    size_t decode_segment(const float* llrs, uint8_t* bits) {
+        search_.extend(llrs, segment_strides, &survivors_[held_]);
         const size_t settled = held_ + segment_strides - depth_strides;
         const unsigned last =
             trace_back({survivors_ + settled, depth_strides}, search_.best_state(), nullptr);
         trace_back({survivors_, settled}, last, bits);
         std::copy_n(survivors_ + settled, depth_strides, survivors_);
         held_ = depth_strides;
+        return settled * stride_steps;
+    }
+
+    void clear_segment() {
         std::fill(segment_.begin(), segment_.end(), 0.0f);
         start_ -= segment_.size();
         filled_ = 0;
-        return settled * stride_steps;
     }
 
     ViterbiSearch search_;
