@@ -108,7 +108,7 @@ def test_waveform_1_is_within_0_3_db_of_a_receiver_that_iterates(rng, layer, snr
     mode = Mode(waveform=1)
     x, _ = transmission(rng, mode, 100)
     noise = with_noise(rng, 0 * x, snr_db)
-    iterating = lost_by_the_iterating_receiver((x + noise).astype("F"), mode, layer)
+    iterating = lost_by_the_iterating_receiver(x + noise, mode, layer)
     heard = delivered(hear(x + noise * 10 ** (-0.3 / 20), layers=[layer]))[layer]
     assert len(heard) == 100
     assert 0 < heard.count(None) <= iterating < 80

@@ -40,6 +40,7 @@ def find_preambles(samples: Samples) -> FrameTimings:
 
 def cut_symbols(samples: Samples, locks: FrameTimings, count: int) -> Samples:
     """(frames, rx, count, FFT_SIZE) in time, with the frequency offset taken out."""
+    samples = np.ascontiguousarray(samples, np.complex64)
     spectra = np.empty((locks.windows.size, len(samples), count, FFT_SIZE), np.complex64)
     for row, window, offset in zip(spectra, *locks, strict=True):
         row[:] = _kernels.read_symbols(
@@ -58,6 +59,7 @@ def phasors(angles: Reals | Floats) -> Samples:
 
 def acquire(samples: Samples, candidates: FrameTimings) -> FrameTimings:
     """Keeps the candidates that have training symbols, with their true timing and offset."""
+    samples = np.ascontiguousarray(samples, np.complex64)
     reader, windows, offsets = _kernels.Waveform1Reader(len(samples)), [], []
     for window, offset in zip(*candidates, strict=True):
         if timing := reader.acquire(samples, window, offset / FFT_SIZE):
@@ -76,6 +78,7 @@ class TrackedFrames(NamedTuple):
 
 def track(samples: Samples, locks: FrameTimings, count: int) -> TrackedFrames:
     """The cells of `count` symbols from the training on, held still by their pilots."""
+    samples = np.ascontiguousarray(samples, np.complex64)
     reader, frames = _kernels.Waveform1Reader(len(samples)), locks.windows.size
     cells = np.empty((frames, len(samples), count, DATA_BINS.size), np.complex64)
     offsets, clock_errors = np.empty((2, frames))

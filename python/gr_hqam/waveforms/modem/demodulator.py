@@ -18,7 +18,7 @@ from gr_hqam.waveforms.modem.packets import Batch, Undecoded
 __all__ = ["CHUNK", "QUIET_SAMPLES", "Demodulator", "HeardFrame", "silence_after"]
 
 CHUNK = 580_608
-"""Samples to feed at a time for speed: about 32 usual frames, which fill the decoders' lanes."""
+"""Samples to feed at a time for speed: about 32 usual frames, or two batches for the decoders."""
 
 QUIET_SAMPLES = 6144
 """A receiver looks this far beyond a frame before it lets go of it."""
