@@ -32,14 +32,12 @@ struct Drift {
 /// and then the next carrier.
 class Reader {
 public:
-    /// The most by which `acquire` moves a window.
-    static constexpr int most_shift = fft_size / 2;
-
     explicit Reader(int64_t rx);
     ~Reader();
 
     /// The true timing, if training symbols are near. The candidate's offset need only be right
-    /// modulo two carriers, and within 6.6 % of the sample rate.
+    /// modulo two carriers, and within 6.6 % of the sample rate. Its window moves by at most
+    /// half of `fft_size`.
     std::optional<Timing> acquire(InputStreams samples, size_t count, const Timing& candidate);
 
     /// The data carriers from the training on, held still by the pilots. `cells` is shaped
