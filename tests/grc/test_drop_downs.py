@@ -32,6 +32,8 @@ REFUSED = {
 }
 # Low enough for every choice to make errors quickly.
 SNR_DB = {"5_llr_decoder": 3, "stock_decoder": 0, "coded_ofdm": 4, "picture": 6, "multilevel": 6}
+# Theory is for random data. One picture's points, sent over and over, have rates of their own.
+RANDOM_DATA = {"picture": {("source", "vector"): "gr_hqam.random_bytes(1 << 20, 1).tolist()"}}
 RELAYS = ("relay", "af_relay", "user_cooperation")
 SETTINGS = ("link", "network", "multiplex", "frame", "constellation")
 
@@ -89,7 +91,8 @@ def command_for(name, graph):
     )
     link += " --depth 64" * ("cyclic" in link)
     if name in ("5_llr_decoder", "stock_decoder"):
-        return f"ber flat --code 133,171 {link}"
+        # These fill whole interleaver blocks, so the simulator adds no repeated bits to them.
+        return f"ber flat --code 133,171 --frame-bits 1018 {link}"
     exact = "--phases 1 " in link and "nakagami" in link and "--order 16 " in link
     return f"{'theory' if exact else 'ber flat'} {link}"
 
@@ -103,7 +106,8 @@ def answers():
 @pytest.mark.parametrize(("name", "change"), [case for name in REFUSED for case in choices(name)])
 def test_the_ber_is_the_command_lines(platform, hqam, answers, monkeypatch, name, change):
     snr_db = SNR_DB.get(name, 10)
-    graph = open_example(platform, name, {("snr_db", "value"): snr_db, **quicker(name), **change})
+    fields = {("snr_db", "value"): snr_db, **quicker(name), **RANDOM_DATA.get(name, {}), **change}
+    graph = open_example(platform, name, fields)
     if any(option in REFUSED[name].get(field, ()) for (_, field), option in change.items()):
         assert graph.get_error_messages()
         assert "Assertion" not in str(graph.get_error_messages())
