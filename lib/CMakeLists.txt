@@ -14,6 +14,12 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
 endif()
 # Only the fused multiply-adds that the source asks for: a seed must give the same bits everywhere.
 target_compile_options(kernels PRIVATE -ffp-contract=off -fno-math-errno -fno-strict-aliasing)
+# GCC would copy a struct of vectors in 16-byte pieces, which stalls the loads that follow.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-mstore-max=512 HQAM_HAS_WIDE_COPIES)
+if(HQAM_HAS_WIDE_COPIES)
+  target_compile_options(kernels PRIVATE -mmove-max=512 -mstore-max=512)
+endif()
 # Each SIMD target compiles every kernel once more, and each release of Highway adds targets that
 # gain us little. SVE and RISC-V vectors have no size, so they could not be members anyway.
 set(simd_targets "HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_NEON|HWY_EMU128|HWY_SCALAR")

@@ -65,6 +65,16 @@ def test_llrs_equal_brute_force(rng, c, method, prior_size):
         assert (abs(llrs - expected) <= slack).all()
 
 
+@pytest.mark.parametrize("c", [ROTATED, hq.Constellation.dvbt2(256), ALL[-1]], ids=repr)
+def test_exact_llrs_hold_from_no_weight_to_a_huge_one(rng, c):
+    _, z, w = oracles.noisy_symbols(rng, c.exact_points, 300, 10)
+    for weight in (0, 1e-6, 1, 1e4, 1e6, 1e7, 1e9, 1e12, 1e22):
+        weights = w * np.float32(weight / 10)
+        expected = oracles.llrs_from_costs(oracles.costs(c.exact_points, z, weights), "exact", None)
+        slack = 3e-5 + 1e-6 * c.energy * abs(weights)[:, None] + 1e-5 * abs(expected)
+        assert (abs(hq.llr(c, z, weights) - expected) <= slack).all(), weight
+
+
 def test_llrs_are_calibrated(rng):
     labels, z, w = oracles.noisy_symbols(rng, ROTATED.exact_points, 100_000, 8)
     llrs, bits = hq.llr(ROTATED, z, w).ravel(), oracles.label_bits(4)[labels].ravel()

@@ -43,36 +43,65 @@ struct Exact {
     HWY_INLINE Floats total_cost() const { return cost - log(mass); }
 };
 
+/// doublings x ln 2 + 2 atanh(rest), for a rest of at most 0.201. The whole of a logarithm is a
+/// long chain, whose second half can thus have a loop of its own.
+struct HalfTakenLog {
+    Floats doublings;
+    Floats rest;
+
+    HWY_INLINE operator Floats() const {
+        return hn::MulAdd(rest, polynomial(rest * rest, 2.0, 0.666413691, 0.417857597),
+                          doublings * all(M_LN2));
+    }
+};
+
 /// The same sum as `Exact`, as mass x 2^-halvings with a whole number of halvings. It takes an
 /// exponential for each term rather than for each addition, which pays when terms are used twice.
+///
+/// The mass is an integer, so that one shift brings a term to the scale of a sum. The halvings are
+/// the bits of a float, 2^23 plus their number, which order and subtract as integers do. From 2^23
+/// halvings on they count the float's last place instead, which is all that such a cost has.
 struct Binary {
-    Floats halvings;
-    Floats mass;
+    Words halvings;
+    Words mass;
 
+    /// Of 2^-cost, for a cost that is not negative.
     static HWY_INLINE Binary of(Floats cost) {
-        const Floats exact = cost * all(M_LOG2E);
-        const Floats whole = hn::Round(exact);
-        // The minimax polynomial of 2^x for |x| <= 1/2, good to 1e-7.
-        return {whole, polynomial(whole - exact, 1.0, 0.693146978, 0.240222421, 0.0555073374,
-                                  0.00967151281, 0.00132647272)};
+        // 512 terms must fit in 31 bits.
+        constexpr double one = 0x1p21, rounder = 0x1p23;
+        const Floats whole = hn::Round(cost);
+        // The minimax polynomial of 2^x for |x| <= 1/2, good to 3e-6.
+        const Floats mass = polynomial(whole - cost, one * 0.999999261 + rounder, one * 0.693121815,
+                                       one * 0.240247448, one * 0.0559178606, one * 0.00957010139);
+        return {bits_of(whole + all(rounder)), bits_of(mass) - bits_of(all(rounder))};
     }
 
-    /// 2^(fewest - halvings), which stops falling clear of the subnormal numbers.
-    HWY_INLINE Floats share(Floats fewest) const {
-        // Adding 2^23 leaves a whole number in the low bits, and 127 is the exponent's bias.
-        const Floats exponent = hn::Max(fewest - halvings, all(-100)) + all(0x1p23 + 127);
-        return from_bits(hn::ShiftLeft<23>(bits_of(exponent)));
+    HWY_INLINE Words mass_at(Words fewest) const {
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+        return mass >> (halvings - fewest);  // These leave 0 after a shift of 32 or more.
+#else
+        return mass >> hn::Min(halvings - fewest, all_words(31));
+#endif
     }
 
     HWY_INLINE Binary plus(Binary other) const {
-        const Floats fewest = hn::Min(halvings, other.halvings);
-        return {fewest, hn::MulAdd(mass, share(fewest), other.mass * other.share(fewest))};
+        const Words fewest = hn::Min(halvings, other.halvings);
+        return {fewest, mass_at(fewest) + other.mass_at(fewest)};
     }
 
-    HWY_INLINE Floats log_ratio_to(Binary other) const {
-        Binade ratio = split_binade(mass / other.mass);
-        ratio.exponent = ratio.exponent + (other.halvings - halvings);
-        return log(ratio);
+    HWY_INLINE HalfTakenLog log_ratio_to(Binary other) const {
+        // The difference of two floats' bits is near the logarithm of their ratio.
+        const Floats top = float_mass(), bottom = other.float_mass();
+        const Words doublings =
+            hn::And(bits_of(top) - bits_of(bottom) + all_words(1 << 22), all_words(~0u << 23));
+        const Floats near_top = from_bits(bits_of(bottom) + doublings);
+        return {hn::MulAdd(hn::ConvertTo(floats, hn::BitCast(integers, doublings)), all(0x1p-23),
+                           from_bits(other.halvings) - from_bits(halvings)),
+                (top - near_top) / (top + near_top)};
+    }
+
+    HWY_INLINE Floats float_mass() const {
+        return hn::ConvertTo(floats, hn::BitCast(integers, mass));
     }
 };
 
@@ -94,11 +123,10 @@ HWY_INLINE Belief sum_of(const Belief* beliefs) {
         for (unsigned k = 1; k < Count; ++k) {
             sum.halvings = hn::Min(sum.halvings, beliefs[k * Stride].halvings);
         }
-        sum.mass = sum.mass * beliefs[0].share(sum.halvings);
+        sum.mass = beliefs[0].mass_at(sum.halvings);
 #pragma GCC unroll 32
         for (unsigned k = 1; k < Count; ++k) {
-            const Binary& term = beliefs[k * Stride];
-            sum.mass = hn::MulAdd(term.mass, term.share(sum.halvings), sum.mass);
+            sum.mass = sum.mass + beliefs[k * Stride].mass_at(sum.halvings);
         }
         return sum;
     } else {
@@ -108,8 +136,8 @@ HWY_INLINE Belief sum_of(const Belief* beliefs) {
 
 /// From a belief for each value of a `Bits`-bit label, which it uses up, to the LLR of each bit.
 /// The top bit goes to llrs[0], the next to llrs[stride], and so on.
-template <int Bits, class Belief>
-HWY_INLINE void marginalise([[maybe_unused]] Belief* beliefs, [[maybe_unused]] Floats* llrs,
+template <int Bits, class Belief, class Llr>
+HWY_INLINE void marginalise([[maybe_unused]] Belief* beliefs, [[maybe_unused]] Llr* llrs,
                             [[maybe_unused]] size_t stride) {
     if constexpr (Bits > 0) {
         constexpr unsigned half = 1 << (Bits - 1);

@@ -24,7 +24,9 @@ struct SeparateAxes : Grid<AxisBits> {
     static constexpr int bits = 2 * AxisBits;
     using Grid<AxisBits>::Grid;
 
+    using Seen = Observation;
     using Prepared = Observation;
+    using Llr = Floats;
 
     HWY_INLINE void prepare(const Observation& seen, const Floats*, Prepared& kept) const {
         kept = seen;
@@ -63,7 +65,9 @@ struct RotatedSlices : Grid<AxisBits> {
     static constexpr int bits = 2 * AxisBits;
     using Grid<AxisBits>::Grid;
 
+    using Seen = Observation;
     using Prepared = CompletedSquare[2];
+    using Llr = Floats;
 
     HWY_INLINE void prepare(const Observation& seen, const Floats*, Prepared& squares) const {
         const cf64 across = quarter_turn(this->rotation);
@@ -92,12 +96,33 @@ struct RotatedSlices : Grid<AxisBits> {
     }
 };
 
+/// An Observation whose costs are in halvings rather than nats, and take four instructions each.
+class BinaryObservation {
+public:
+    BinaryObservation() = default;
+    HWY_INLINE BinaryObservation(const Observation& seen)
+        : root_{hn::Sqrt(seen.w.re * all(M_LOG2E)), hn::Sqrt(seen.w.im * all(M_LOG2E))},
+          z_{seen.z.re * root_.re, seen.z.im * root_.im} {}
+
+    HWY_INLINE Floats cost(cf32 point) const {
+        const Floats error_i = hn::NegMulAdd(root_.re, all(point.real()), z_.re);
+        const Floats error_q = hn::NegMulAdd(root_.im, all(point.imag()), z_.im);
+        return hn::MulAdd(error_i, error_i, error_q * error_q);
+    }
+
+private:
+    Complex root_, z_;
+};
+
 /// Any points. The labels form a table, top bits by low bits; its margins hold all that is needed.
 template <int Bits, class Belief>
 struct AllPoints {
     static constexpr int bits = Bits;
     static constexpr int column_bits = Bits / 2;
     static constexpr int row_bits = Bits - column_bits;
+    static constexpr bool is_binary = std::is_same_v<Belief, Binary>;
+    using Seen = std::conditional_t<is_binary, BinaryObservation, Observation>;
+    using Llr = std::conditional_t<is_binary, HalfTakenLog, Floats>;
 
     explicit AllPoints(const Constellation& constellation)
         : points(constellation.points().data()) {}
@@ -107,40 +132,43 @@ struct AllPoints {
         Belief columns[1 << column_bits];
     };
 
-    HWY_INLINE void finish(Prepared& margins, const Floats*, Floats* llrs) const {
+    HWY_INLINE void finish(Prepared& margins, const Floats*, Llr* llrs) const {
         marginalise<row_bits>(margins.rows, llrs, 1);
         marginalise<column_bits>(margins.columns, llrs + row_bits, 1);
     }
 
-    HWY_INLINE void prepare(const Observation& seen, const Floats* priors,
-                            Prepared& margins) const {
+    HWY_INLINE void prepare(const Seen& seen, const Floats* priors, Prepared& margins) const {
         if (!priors) return sum_table([](Floats&, unsigned, unsigned) {}, seen, margins);
         Floats row_costs[1 << row_bits];
         Floats column_costs[1 << column_bits];
         prior_costs<row_bits>(priors, 1, row_costs);
         prior_costs<column_bits>(priors + row_bits, 1, column_costs);
-        sum_table([&](Floats& cost, unsigned row, unsigned column)
-                      HWY_ATTR { cost = cost + (row_costs[row] + column_costs[column]); },
-                  seen, margins);
+        const auto add_prior = [&](Floats& cost, unsigned row, unsigned column) HWY_ATTR {
+            const Floats prior = row_costs[row] + column_costs[column];
+            cost = is_binary ? hn::MulAdd(prior, all(M_LOG2E), cost) : cost + prior;
+        };
+        sum_table(add_prior, seen, margins);
     }
 
     template <class AddPrior>
-    HWY_INLINE void sum_table(AddPrior add_prior, const Observation& seen,
-                              Prepared& margins) const {
-        // Each stage has a loop of its own over a strip of rows: one pass through them all would
-        // be a longer chain than a processor looks ahead.
+    HWY_INLINE void sum_table(AddPrior add_prior, const Seen& seen, Prepared& margins) const {
+        // The terms and their sums have separate loops over a strip of rows: one pass would be a
+        // longer chain than a processor looks ahead.
         constexpr unsigned width = 1 << column_bits, height = std::min(1 << row_bits, 4);
         auto& [rows, columns] = margins;
         for (unsigned top = 0; top < 1 << row_bits; top += height) {
-            Floats costs[height * width];
-#pragma GCC unroll 4
-            for (unsigned k = 0; k < height * width; ++k) {
-                costs[k] = seen.cost(points[top * width + k]);
-                add_prior(costs[k], top + k / width, k % width);
-            }
             Belief cells[height * width];
-#pragma GCC unroll 4
-            for (unsigned k = 0; k < height * width; ++k) cells[k] = Belief::of(costs[k]);
+#pragma GCC unroll 1
+            for (unsigned row = 0; row < height; ++row) {
+                Floats costs[width];
+#pragma GCC unroll 32
+                for (unsigned k = 0; k < width; ++k) {
+                    costs[k] = seen.cost(points[(top + row) * width + k]);
+                    add_prior(costs[k], top + row, k);
+                }
+#pragma GCC unroll 32
+                for (unsigned k = 0; k < width; ++k) cells[row * width + k] = Belief::of(costs[k]);
+            }
             for (unsigned k = 0; k < height; ++k) rows[top + k] = sum_of<width>(cells + k * width);
             for (unsigned k = 0; k < width; ++k) {
                 const Belief part = sum_of<height, width>(cells + k);
@@ -165,12 +193,13 @@ HWY_NOINLINE HWY_FLATTEN void run_demapper(const DemapJob& given) {
     const Reach reach(job.constellation, max_llr / (1e5 * std::max(std::abs(job.scale), 1.0)));
     const Floats scale = all(job.scale);
     for_each_tile(job.z.size(), [&](const Tile& tile) HWY_ATTR {
-        Observation seen[Tile::most];
+        typename Demapper::Seen seen[Tile::most];
         Mask redo[Tile::most];
         Floats priors[Tile::most][bits];
         for (size_t k = 0; k < tile.vectors(); ++k) {
-            seen[k] = load_unchecked(job.z, job.w, tile.first(k), lanes);
-            redo[k] = reach.screen(seen[k]);
+            Observation loaded = load_unchecked(job.z, job.w, tile.first(k), lanes);
+            redo[k] = reach.screen(loaded);
+            seen[k] = loaded;
             if (!job.priors) continue;
             load_columns<bits>(job.priors + tile.first(k) * bits, lanes, priors[k]);
             for (Floats& prior : priors[k]) {
@@ -182,7 +211,7 @@ HWY_NOINLINE HWY_FLATTEN void run_demapper(const DemapJob& given) {
         for (size_t k = 0; k < tile.vectors(); ++k) {
             demapper.prepare(seen[k], job.priors ? priors[k] : nullptr, prepared[k]);
         }
-        Floats llrs[Tile::most][bits];
+        typename Demapper::Llr llrs[Tile::most][bits];
         for (size_t k = 0; k < tile.vectors(); ++k) {
             demapper.finish(prepared[k], job.priors ? priors[k] : nullptr, llrs[k]);
         }
@@ -190,8 +219,8 @@ HWY_NOINLINE HWY_FLATTEN void run_demapper(const DemapJob& given) {
             Floats scaled[bits];
 #pragma GCC unroll 10
             for (int bit = 0; bit < bits; ++bit) {
-                const Floats extrinsic = job.priors ? llrs[k][bit] - priors[k][bit] : llrs[k][bit];
-                scaled[bit] = extrinsic * scale;
+                const Floats posterior = llrs[k][bit];
+                scaled[bit] = (job.priors ? posterior - priors[k][bit] : posterior) * scale;
             }
             store_columns<bits>(scaled, job.llrs + tile.first(k) * bits, lanes);
             for_each_marked(redo[k], lanes, [&](size_t lane) {
