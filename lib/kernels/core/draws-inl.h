@@ -20,7 +20,7 @@ using Block = std::array<Words, 4>;
 /// `round` gives one index as many independent blocks as it needs.
 class Threefry {
 public:
-    /// `first` is a multiple of the number of counters, so that no carry falls among them.
+    /// No multiple of 2^32 may fall among the counters after `first`, since nothing is carried.
     HWY_INLINE Threefry(RandomKey key, uint64_t first) : Threefry(key, first, hn::Iota(words, 0)) {}
 
     /// `order` says which of a vector's counters each lane takes.
@@ -35,6 +35,7 @@ public:
     template <size_t Count>
     HWY_INLINE std::array<Block, Count> blocks(uint32_t round) const {
         std::array<Block, Count> x;
+#pragma GCC unroll 4
         for (size_t k = 0; k < Count; ++k) {
             x[k] = {order_ + all_words(low(first_) + k * lanes), all_words(high(first_)),
                     all_words(round), all_words(0)};
@@ -67,6 +68,7 @@ private:
 
     template <int A, int B, int Partner, class Blocks>
     static HWY_INLINE void one_round(Blocks& blocks) {
+#pragma GCC unroll 4
         for (Block& x : blocks) mix<A>(x[0], x[Partner]), mix<B>(x[2], x[4 - Partner]);
     }
 
@@ -78,8 +80,10 @@ private:
 
     template <class Blocks>
     HWY_INLINE void add_key(Blocks& blocks, uint32_t turn) const {
+#pragma GCC unroll 4
         for (size_t k = 0; k < 4; ++k) {
             const Words key = all_words(key_[(turn + k) % 5] + (k == 3 ? turn : 0));
+#pragma GCC unroll 4
             for (Block& x : blocks) x[k] = x[k] + key;
         }
     }
@@ -93,28 +97,43 @@ HWY_INLINE Floats top_31_bits(Words word) {
     return hn::ConvertTo(floats, hn::BitCast(integers, hn::ShiftRight<1>(word)));
 }
 
-HWY_INLINE Mask has_bit(Words word, uint32_t bit) {
-    return hn::RebindMask(floats, hn::TestBit(word, all_words(bit)));
+/// `yes` where the top bit of `signs` is set, and otherwise `no`.
+HWY_INLINE Floats by_top_bit(Words signs, Floats yes, Floats no) {
+    const auto whole = [](auto vector) HQAM_INLINE_BODY { return hn::BitCast(integers, vector); };
+    return hn::BitCast(floats, hn::IfNegativeThenElse(whole(signs), whole(yes), whole(no)));
 }
 
-/// Uniform between 0 and 1. `more_bits()` supplies a second word for the few draws that fall so
-/// near either end of the distribution that 32 bits would be coarse.
+/// A draw with fewer steps is so near an end of its distribution that 32 bits would be coarse.
+constexpr double fewest_fine_steps = 0x1p14;
+
+/// The uniform draw that has the probability -`minus_tail` beyond it, on the side that the word's
+/// last bit picks.
+HWY_INLINE Binade uniform_from_tail(Words word, Floats minus_tail) {
+    const Floats negated = by_top_bit(hn::ShiftLeft<31>(word), all(-1) - minus_tail, minus_tail);
+    const auto bits = hn::BitCast(integers, negated);
+    const auto exponent = hn::ShiftRight<23>(bits - hn::BitCast(integers, all(-M_SQRT1_2)));
+    const Floats excess = all(-1) - hn::BitCast(floats, bits - hn::ShiftLeft<23>(exponent));
+    // Only 1 - tail can have exponent 0, and there -tail is the excess without its rounding.
+    return {hn::ConvertTo(floats, exponent),
+            by_top_bit(hn::BitCast(words, exponent), excess, minus_tail)};
+}
+
+/// Uniform between 0 and 1, from a word that has at least `fewest_fine_steps`.
+HWY_INLINE Binade draw_fine_uniform(Words word) {
+    return uniform_from_tail(word, hn::MulAdd(top_31_bits(word), all(-0x1p-32), all(-0x1p-33)));
+}
+
+/// Uniform between 0 and 1. `more_bits()` supplies a second word for the few coarse draws.
 template <class MoreBits>
 HWY_INLINE Binade draw_uniform(Words word, MoreBits more_bits) {
     const Floats steps = top_31_bits(word);
     Floats fraction = all(0.5);
-    const Mask coarse = steps < all(0x1p14);
+    const Mask coarse = steps < all(fewest_fine_steps);
     if (HWY_UNLIKELY(any(coarse))) {
         const Floats finer = (top_31_bits(more_bits()) + all(0.5)) * all(0x1p-31);
         fraction = hn::IfThenElse(coarse, finer, fraction);
     }
-    // p is the probability beyond the draw, on the side that the last bit picks.
-    const Floats p = (steps + fraction) * all(0x1p-32);
-    const Mask near_zero = has_bit(word, 1);
-    Binade uniform = split_binade(hn::IfThenElse(near_zero, all(1) - p, p));
-    // Only 1 - p can have exponent 0, and there -p is the excess without its rounding.
-    uniform.excess = hn::IfThenElse(uniform.exponent == zeros(), hn::Neg(p), uniform.excess);
-    return uniform;
+    return uniform_from_tail(word, (steps + fraction) * all(-0x1p-32));
 }
 
 /// Exponential with mean 1.
@@ -128,8 +147,8 @@ HWY_INLINE Complex draw_phasor(Words word) {
     const auto place = hn::BitCast(integers, hn::Or(word, all_words(3)));
     Complex phasor = phasor_small(hn::ConvertTo(floats, place) * all(M_PI / 4 * 0x1p-31));
     phasor.re = hn::Xor(phasor.re, from_bits(hn::ShiftLeft<31>(word)));
-    const Mask swap = has_bit(word, 2);
-    return {hn::IfThenElse(swap, phasor.im, phasor.re), hn::IfThenElse(swap, phasor.re, phasor.im)};
+    const Words swap = hn::ShiftLeft<30>(word);
+    return {by_top_bit(swap, phasor.im, phasor.re), by_top_bit(swap, phasor.re, phasor.im)};
 }
 
 /// Box and Muller's complex Gaussian from words `index` and `index + 1` of the block of `round`.

@@ -25,11 +25,14 @@ HWY_INLINE Floats polynomial([[maybe_unused]] Floats x, double c0, Rest... rest)
     }
 }
 
-/// ln(1 + x) for x from -0.3 to 0.42, as 2 atanh(x / (2 + x)).
-HWY_INLINE Floats log1p_small(Floats x) {
-    const Floats s = x / (x + all(2));
+HWY_INLINE Floats atanh_argument(Floats x) { return x / (x + all(2)); }
+
+HWY_INLINE Floats twice_atanh(Floats s) {
     return s * polynomial(s * s, 2.0, 2.0 / 3, 2.0 / 5, 2.0 / 7, 2.0 / 9);
 }
+
+/// ln(1 + x) for x from -0.3 to 0.42.
+HWY_INLINE Floats log1p_small(Floats x) { return twice_atanh(atanh_argument(x)); }
 
 /// x = 2^exponent (1 + excess), with 1 + excess between sqrt(1/2) and sqrt(2).
 struct Binade {

@@ -6,7 +6,7 @@
 #define HWY_TARGET_INCLUDE "core/random.cc"
 #include <hwy/foreach_target.h>
 
-#include "core/draws-inl.h"
+#include "core/gaussians-inl.h"
 #include "core/shuffled-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -21,38 +21,20 @@ void fill_bytes(RandomKey key, uint64_t position, Span<uint8_t> bytes) {
     });
 }
 
-// Gaussian samples come in groups of two vectors of counters, with two samples to a counter.
-constexpr size_t group_samples = 4 * lanes;
-constexpr size_t tile_groups = 8;
-
-/// The samples of `draw_gaussian` from the counter `first` on. One pass would be a chain of some
-/// 150 cycles, longer than a processor looks ahead, so each stage has a loop of its own.
+/// The samples of `groups` from the counter `first` on.
 HWY_NOINLINE HWY_FLATTEN void draw_tile(RandomKey key, uint64_t first, size_t groups,
                                         float variance, cf32* samples) {
     HWY_ALIGN uint32_t counters[lanes];
     for (size_t lane = 0; lane < lanes; ++lane) counters[lane] = shuffled::pair_in(lane);
     const Words order = hn::Load(words, counters);
-    Words sizes[4 * tile_groups], angles[4 * tile_groups];
-    for (size_t group = 0; group < groups; ++group) {
-        const auto blocks = Threefry(key, first + 2 * group * lanes, order).blocks<2>(0);
-        for (size_t k = 0; k < 4; ++k) {
-            sizes[4 * group + k] = blocks[k / 2][k % 2 * 2];
-            angles[4 * group + k] = blocks[k / 2][k % 2 * 2 + 1];
-        }
-    }
-    Binade uniforms[4 * tile_groups];
-    for (size_t k = 0; k < 4 * groups; ++k) {
-        uniforms[k] = draw_uniform(sizes[k], [&]() HWY_ATTR {
-            return Threefry(key, first + k / 2 * lanes, order).word(1, k % 2 * 2);
-        });
-    }
-    Floats powers[4 * tile_groups];
-    for (size_t k = 0; k < 4 * groups; ++k) powers[k] = log(uniforms[k]) * all(-variance);
-    Complex drawn[4 * tile_groups];
-    for (size_t k = 0; k < 4 * groups; ++k)
-        drawn[k] = scaled(draw_phasor(angles[k]), hn::Sqrt(powers[k]));
-    for (size_t k = 0; k < 4 * groups; k += 2)
-        shuffled::store_pairs({drawn[k], drawn[k + 1]}, samples + k * lanes, lanes);
+    GaussianWords drawn;
+    drawn.draw(key, first, order, groups);
+    const auto more_bits = [&](size_t k) HWY_ATTR {
+        return Threefry(key, first + k / 2 * lanes, order).word(1, k % 2 * 2);
+    };
+    const GaussianTile tile(drawn.sizes, drawn.angles, 2 * groups, variance, more_bits);
+    for (size_t k = 0; k < 2 * groups; k += 2)
+        shuffled::store_pairs({tile[k], tile[k + 1]}, samples + k * lanes, lanes);
 }
 
 void fill_gaussian(RandomKey key, uint64_t position, double variance, Span<cf32> samples) {
@@ -60,7 +42,7 @@ void fill_gaussian(RandomKey key, uint64_t position, double variance, Span<cf32>
         const size_t skipped = (position + done) % group_samples, left = samples.size() - done;
         const uint64_t first = (position + done - skipped) / 2;
         if (skipped == 0 && left >= group_samples) {
-            const size_t groups = std::min(left / group_samples, tile_groups);
+            const size_t groups = groups_in_tile(first, left / group_samples);
             draw_tile(key, first, groups, variance, &samples[done]);
             done += groups * group_samples;
         } else {
