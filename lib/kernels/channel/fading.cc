@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "channel/keys.h"
 #include "core/limits.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -75,12 +76,6 @@ struct Tile {
     alignas(64) float storage[2 * tile_size];
     Span<cf32> first(size_t count) { return {reinterpret_cast<cf32*>(storage), count}; }
 };
-
-// Streams below 2^32 are left to the callers of the generator.
-RandomKey noise_key(uint64_t seed, size_t antenna) { return {seed, uint64_t{1} << 32 | antenna}; }
-RandomKey gain_key(uint64_t seed, size_t path, size_t tap, uint64_t stage) {
-    return {seed, (2 + stage) << 32 | tap << 8 | path};
-}
 
 void normalise_taps(const std::vector<int64_t>& delays, std::vector<double>& powers) {
     require(!delays.empty() && delays.size() <= max_taps, "delays must list 1 to ", max_taps,

@@ -7,6 +7,7 @@
 #include "hqam/core/checks.h"
 #include "hqam/diversity/antennas.h"
 #include "hqam/mapping/layers.h"
+#include "link/rayleigh.h"
 
 namespace hqam {
 namespace {
@@ -27,19 +28,16 @@ std::array<cf32*, most_streams> lay_out(std::vector<cf32>& workspace, size_t cou
     return streams;
 }
 
-}  // namespace
+size_t block_symbols(const FlatLink& link) {
+    return std::lcm(link.ssd ? link.ssd->block_size() : 1, link.channel.tx());
+}
 
 template <class Label>
-void send_labels(const FlatLink& link, uint64_t position, Span<const Label> sent,
-                 Span<Label> received, std::vector<cf32>& workspace) {
+void send_in_pieces(const FlatLink& link, uint64_t position, Span<const Label> sent,
+                    Span<Label> received, std::vector<cf32>& workspace) {
+    if (sent.empty()) return;
     const Channel& channel = link.channel;
-    const size_t tx = channel.tx(), rx = channel.rx();
-    const size_t block = std::lcm(link.ssd ? link.ssd->block_size() : 1, tx);
-    require(channel.memory() == 0, "the channel must be flat (got a delay of ", channel.memory(),
-            ")");
-    require(sent.size() % block == 0, "sent must be whole blocks of ", block, " symbols (got ",
-            sent.size(), ")");
-    require_size("received", received.size(), sent.size());
+    const size_t tx = channel.tx(), rx = channel.rx(), block = block_symbols(link);
     const double n0 = noise_variance(channel.settings().snr_db);
     const size_t piece = (piece_symbols + block - 1) / block * block;
     const auto streams = lay_out(workspace, 4 + rx + rx * tx, piece);
@@ -61,6 +59,27 @@ void send_labels(const FlatLink& link, uint64_t position, Span<const Label> sent
         }
         detect<Label>(link.constellation, link.detector, z, w, received.subspan(first, count));
     }
+}
+
+}  // namespace
+
+template <class Label>
+void send_labels(const FlatLink& link, uint64_t position, Span<const Label> sent,
+                 Span<Label> received, std::vector<cf32>& workspace) {
+    require(link.channel.memory() == 0, "the channel must be flat (got a delay of ",
+            link.channel.memory(), ")");
+    require(sent.size() % block_symbols(link) == 0, "sent must be whole blocks of ",
+            block_symbols(link), " symbols (got ", sent.size(), ")");
+    require_size("received", received.size(), sent.size());
+    if (!is_plain_rayleigh(link)) return send_in_pieces(link, position, sent, received, workspace);
+
+    const size_t head = std::min<uint64_t>(-position % rayleigh_alignment, sent.size());
+    const size_t tail = (sent.size() - head) % rayleigh_alignment, end = sent.size() - tail;
+    send_in_pieces(link, position, sent.subspan(0, head), received.subspan(0, head), workspace);
+    send_plain_rayleigh(link, position + head, sent.subspan(head, end - head),
+                        received.subspan(head, end - head));
+    send_in_pieces(link, position + end, sent.subspan(end, tail), received.subspan(end, tail),
+                   workspace);
 }
 
 template void send_labels(const FlatLink&, uint64_t, Span<const uint8_t>, Span<uint8_t>,
