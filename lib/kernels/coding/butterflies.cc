@@ -7,7 +7,6 @@
 
 #include "coding/quantise-inl.h"
 #include "coding/survivors-inl.h"
-#include "core/columns-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {
@@ -59,52 +58,77 @@ HWY_INLINE Costs with_signs(Costs values, Costs signs) {
 #endif
 }
 
-/// The four branches of a butterfly send one symbol and its complement, at opposite costs.
-template <class Shape>
-HWY_INLINE void take_step(const ButterflyTable& table, int step, size_t part, const int32_t* llrs,
-                          Costs* rows) {
-    constexpr unsigned symbols = 1 << Shape::generators;
-    const auto term = [&](int generator) HWY_ATTR {
-        return with_signs(hn::Set(cost_lanes, llrs[generator]),
-                          hn::Load(cost_lanes, table.signs[step][generator] + part * width));
-    };
-    Costs branch_costs[symbols];
-    branch_costs[0] = term(0) + term(1);
-    branch_costs[symbols / 4] = term(0) - term(1);
-    if constexpr (Shape::generators == 3) {
-        branch_costs[1] = branch_costs[0] - term(2);
-        branch_costs[3] = branch_costs[2] - term(2);
-        branch_costs[0] = branch_costs[0] + term(2);
-        branch_costs[2] = branch_costs[2] + term(2);
-    }
+/// The cost of each symbol, as the first row's lanes from `part` on would send it.
+template <int Generators>
+class BranchCosts {
+public:
+    HWY_INLINE BranchCosts(const ButterflyTable& table, int step, size_t part,
+                           const int32_t* llrs) {
+        const auto term = [&](int generator) HWY_ATTR {
+            return with_signs(hn::Set(cost_lanes, llrs[generator]),
+                              hn::Load(cost_lanes, table.signs[step][generator] + part * width));
+        };
+        of_[0] = term(0) + term(1);
+        of_[symbols / 4] = term(0) - term(1);
+        if constexpr (Generators == 3) {
+            of_[1] = of_[0] - term(2);
+            of_[3] = of_[2] - term(2);
+            of_[0] = of_[0] + term(2);
+            of_[2] = of_[2] + term(2);
+        }
 #pragma GCC unroll 4
-    for (unsigned k = 0; k < symbols / 2; ++k)
-        branch_costs[symbols - 1 - k] = hn::Neg(branch_costs[k]);
+        for (unsigned k = 0; k < symbols / 2; ++k) of_[symbols - 1 - k] = hn::Neg(of_[k]);
+    }
+
+    HWY_INLINE Costs operator[](unsigned flips) const { return of_[flips]; }
+
+private:
+    static constexpr unsigned symbols = 1 << Generators;
+    Costs of_[symbols];
+};
+
+/// Exchanges the lanes that are `Distance` apart.
+template <size_t Distance>
+HWY_INLINE Costs exchanged(Costs costs) {
+#if HWY_TARGET == HWY_SCALAR
+    return costs;
+#else
+    if constexpr (Distance == 1) return hn::Shuffle2301(costs);
+    if constexpr (Distance == 2) return hn::Shuffle1032(costs);
+    return hn::SwapAdjacentBlocks(costs);
+#endif
+}
+
+/// The four branches of a butterfly send one symbol and its complement, at opposite costs.
+template <class Shape, int Step>
+HWY_INLINE void take_step(const ButterflyTable& table, const int32_t* llrs, Matrix& matrix) {
+    // The two states of a butterfly are this many rows, parts or lanes apart.
+    constexpr size_t rows_apart = (1 << Step) % 8, distance = (1 << Step) / 8;
+    constexpr size_t parts_apart = distance / width, lanes_apart = distance % width;
 #pragma GCC unroll 8
-    for (unsigned row = 0; row < 8; ++row) {
-        if (row >> step & 1) continue;
-        const Costs cost = branch_costs[Shape::flips(table, step, row)];
-        const Costs even = rows[row];
-        const Costs odd = rows[row | 1 << step];
-        rows[row] = hn::Min(even + cost, odd - cost);
-        rows[row | 1 << step] = hn::Min(even - cost, odd + cost);
+    for (size_t part = 0; part < parts; ++part) {
+        if (part & parts_apart) continue;
+        const BranchCosts<Shape::generators> costs(table, Step, part,
+                                                   llrs + Step * Shape::generators);
+#pragma GCC unroll 8
+        for (unsigned row = 0; row < 8; ++row) {
+            if (row & rows_apart) continue;
+            const Costs cost = costs[Shape::flips(table, Step, row)], even = matrix[part][row];
+            if constexpr (lanes_apart > 0) {
+                matrix[part][row] = hn::Min(even + cost, exchanged<lanes_apart>(even) - cost);
+            } else {
+                Costs& odd = matrix[part | parts_apart][row | rows_apart];
+                matrix[part][row] = hn::Min(even + cost, odd - cost);
+                odd = hn::Min(even - cost, odd + cost);
+            }
+        }
     }
 }
 
-template <class Shape>
-HWY_INLINE void take_three_steps(const ButterflyTable& table, const int32_t* llrs, Matrix& from,
-                                 Matrix& to) {
-#pragma GCC unroll 2
-    for (size_t part = 0; part < parts; ++part) {
-#pragma GCC unroll 3
-        for (int step = 0; step < 3; ++step) {
-            take_step<Shape>(table, step, part, llrs + step * Shape::generators, from[part]);
-        }
-#pragma GCC unroll 8
-        for (size_t tile = 0; tile < parts; ++tile) {
-            transpose_small(cost_lanes, from[part] + tile * width, to[tile] + part * width);
-        }
-    }
+template <class Shape, int... Steps>
+HWY_INLINE void take_steps(const ButterflyTable& table, const int32_t* llrs, Matrix& matrix,
+                           std::integer_sequence<int, Steps...>) {
+    (take_step<Shape, Steps>(table, llrs, matrix), ...);
 }
 
 template <class Body>
@@ -127,7 +151,7 @@ template <class Shape>
 HWY_NOINLINE HWY_FLATTEN void extend_by(const ButterflyTable& table, const int32_t* llrs,
                                         size_t strides, int32_t* costs, Survivors* survivors) {
     const Costs without_name = hn::Set(cost_lanes, -int32_t{viterbi_states});
-    Matrix matrix, transposed;
+    Matrix matrix;
     for_each_cost(matrix, [&](Costs& cost, size_t place)
                               HWY_ATTR { cost = hn::Load(cost_lanes, costs + place); });
     for (size_t stride = 0; stride < strides; ++stride) {
@@ -139,8 +163,7 @@ HWY_NOINLINE HWY_FLATTEN void extend_by(const ButterflyTable& table, const int32
         for_each_cost(matrix, [&](Costs& cost, size_t place) HWY_ATTR {
             cost = hn::Or(hn::And(cost, without_name), hn::Load(cost_lanes, &names[place]));
         });
-        take_three_steps<Shape>(table, llrs, matrix, transposed);
-        take_three_steps<Shape>(table, llrs + 3 * Shape::generators, transposed, matrix);
+        take_steps<Shape>(table, llrs, matrix, std::make_integer_sequence<int, stride_steps>());
         llrs += stride_steps * Shape::generators;
         auto* stored = reinterpret_cast<int32_t*>(survivors[stride].data());
 #pragma GCC unroll 2

@@ -1,7 +1,5 @@
 #include "coding/plan.h"
 
-#include "coding/viterbi.h"
-
 namespace hqam {
 namespace {
 
@@ -17,13 +15,13 @@ std::shared_ptr<const DecoderPlan> plan_viterbi(const Code& code) {
         if (place % columns == 0) return nullptr;
         places.push_back(place - place / columns - 1);
     }
-    return std::make_shared<DecoderPlan>(
-        DecoderPlan{{std::move(places), code.steps() * (columns - 1)}});
+    return std::make_shared<DecoderPlan>(DecoderPlan{
+        {std::move(places), code.steps() * (columns - 1)}, ButterflyTable(code.trellis())});
 }
 
 std::shared_ptr<const DecoderPlan> plan_turbo(const Code& code) {
-    auto plan = std::make_shared<DecoderPlan>(
-        DecoderPlan{{Windows::places_in_time(code), Windows::size_in_time(code)}, Windows(code)});
+    auto plan = std::make_shared<DecoderPlan>(DecoderPlan{
+        {Windows::places_in_time(code), Windows::size_in_time(code)}, {}, Windows(code)});
     for (int encoder = 0; code.is_terminated() && encoder < 2; ++encoder) {
         const std::vector<Twins> found = Twins::find(code, *plan->windows, encoder);
         if (found.size() > 1) return nullptr;

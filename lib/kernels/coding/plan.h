@@ -5,6 +5,7 @@
 
 #include "coding/placement.h"
 #include "coding/twins.h"
+#include "coding/viterbi.h"
 #include "hqam/coding/code.h"
 
 namespace hqam {
@@ -16,6 +17,8 @@ inline constexpr float maxlog_extrinsic_scale = 0.75f;
 /// What an integer decoder works out once for a code.
 struct DecoderPlan {
     Placement placement;
+    /// For a convolutional code.
+    std::optional<ButterflyTable> butterflies = {};
     /// For a turbo code.
     std::optional<Windows> windows = {};
     std::optional<Twins> twins[2] = {};

@@ -25,6 +25,7 @@ template <class Take>
 HWY_INLINE void for_each_quantised(const float* llrs, size_t size, float scale, int32_t limit,
                                    Take take) {
     size_t first = 0;
+#pragma GCC unroll 4
     for (; first + lanes <= size; first += lanes) {
         take(first, quantised(hn::LoadU(floats, llrs + first), all(scale), limit));
     }

@@ -44,7 +44,9 @@ const Trellis& checked_trellis(const Trellis& trellis) {
 class StreamDecoder::State {
 public:
     State(const Trellis& trellis, const std::vector<std::string>& given)
-        : search_(checked_trellis(trellis)), segment_(segment_steps * search_.generators()) {
+        : table_(checked_trellis(trellis)),
+          search_(table_),
+          segment_(segment_steps * search_.generators()) {
         const auto pattern = checked_pattern(given, search_.generators());
         period_steps_ = pattern[0].size();
         // Repeated until it covers a segment, so that the loop in `place` is seldom left.
@@ -135,6 +137,7 @@ private:
         filled_ = 0;
     }
 
+    ButterflyTable table_;
     ViterbiSearch search_;
     alignas(64) Survivors survivors_[depth_strides + segment_strides];
     /// The strides at the start of `survivors_` whose bits are not settled yet.

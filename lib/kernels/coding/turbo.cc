@@ -15,61 +15,10 @@ HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {
 namespace {
 
-void reorder(const Reordering& order, const int16_t* from, int16_t* to) {
-    const uint32_t* sources = order.sources.data();
-    const size_t size = order.sources.size();
-#if HWY_TARGET != HWY_SCALAR
-    if (!order.shuffles.empty()) {
-        const hn::Repartition<uint8_t, decltype(shorts)> bytes;
-        const uint32_t* rows = order.source_rows.data();
-        const uint8_t* shuffles = order.shuffles.data();
-        for (size_t place = 0; place < size; place += short_lanes) {
-            const auto* row = reinterpret_cast<const uint8_t*>(from + rows[place / window_count]);
-            const auto picks = hn::LoadU(bytes, shuffles + 2 * place);
-            const auto first = hn::TableLookupBytesOr0(hn::LoadDup128(bytes, row), picks);
-            const auto second = hn::TableLookupBytesOr0(hn::LoadDup128(bytes, row + 16),
-                                                        hn::Xor(picks, hn::Set(bytes, 128)));
-            hn::Store(hn::BitCast(shorts, hn::Or(first, second)), shorts, to + place);
-        }
-        return;
-    }
-#endif
-#pragma GCC unroll 8
-    for (size_t place = 0; place < size; ++place) to[place] = from[sources[place]];
-}
-
-/// Transposes eight lines of eight values. from(k) and to(k) point to line k.
-template <class From, class To>
-HWY_INLINE void transpose_eight(From from, To to) {
-#if HWY_TARGET == HWY_SCALAR
-    for (size_t k = 0; k < 64; ++k) to(k / 8)[k % 8] = from(k % 8)[k / 8];
-#else
-    const hn::Full128<int16_t> line;
-    hn::Vec<decltype(line)> lines[8], dealt[8];
-    for (size_t k = 0; k < 8; ++k) lines[k] = hn::LoadU(line, from(k));
-    for (int round = 0; round < 3; ++round) {
-        for (size_t k = 0; k < 4; ++k) {
-            dealt[2 * k] = hn::InterleaveLower(line, lines[k], lines[k + 4]);
-            dealt[2 * k + 1] = hn::InterleaveUpper(line, lines[k], lines[k + 4]);
-        }
-        for (size_t k = 0; k < 8; ++k) lines[k] = dealt[k];
-    }
-    for (size_t k = 0; k < 8; ++k) hn::StoreU(lines[k], line, to(k));
-#endif
-}
-
-/// Calls body(row, lane) for tiles of eight rows and eight lanes. The last may overlap others.
-template <class Body>
-HWY_FLATTEN HWY_INLINE void for_each_tile(size_t rows, Body body) {
-    for (size_t lane = 0; lane < window_count; lane += 8) {
-        for (size_t row = 0; row < rows; row += 8) body(std::min(row, rows - 8), lane);
-    }
-}
-
 // Typical LLRs become 2^6 to 2^7, or twice that where the weak ones matter more than clipping.
 constexpr int usual_level = 6;
 // A window is decoded in pieces, so that the forward scores stay in the first-level cache.
-constexpr size_t piece_steps = 64;
+constexpr size_t piece_steps = 96;
 constexpr size_t run_up_in_fades = 96;
 
 /// Whether some stretch of the data is so weak that the least run-up would learn little from it.
@@ -125,12 +74,25 @@ public:
         std::fill_n(timed_, 3 * windows_.padding(), -max_channel_llr);
     }
 
-    void decode(const float* llrs, const DecoderSettings& settings, uint8_t* bits) {
+    /// The LLRs of the `next` frame, if there is one, are brought into the cache meanwhile.
+    void decode(const float* llrs, Span<const float> next, const DecoderSettings& settings,
+                uint8_t* bits) {
         load(llrs);
+        // Each decoder writes over its input, unless the two are to be compared.
+        int16_t* const outputs[] = {halves_[0].input,
+                                    settings.early_stop ? output_ : halves_[1].input};
         for (int iteration = 0; iteration < settings.iterations; ++iteration) {
-            take_turn(0);
-            if (take_turn(1) && settings.early_stop) break;
+            const bool may_be_last = settings.early_stop || iteration + 1 == settings.iterations;
+            const auto turn =
+                may_be_last ? &TurboDecoder::take_turn<true> : &TurboDecoder::take_turn<false>;
+            (this->*turn)(0, iteration ? outputs[1] : nullptr, outputs[0]);
+            prefetch_part(next);
+            (this->*turn)(1, outputs[0], outputs[1]);
+            prefetch_part(next);
+            if (settings.early_stop && decide_alike(halves_[1].input, output_, windows_.size()))
+                break;
         }
+        reorder(windows_.into(0), outputs[1], halves_[0].input);
         store(bits);
     }
 
@@ -164,12 +126,10 @@ private:
         for_each_tile(rows, [=](size_t row, size_t lane) HWY_ATTR {
 #pragma GCC unroll 3
             for (size_t first = 0; first < 24; first += 8) {
-                transpose_eight(
-                    [=](size_t k) { return timed + 3 * ((lane + k) * rows + row) + first; },
-                    [=](size_t k) {
-                        const size_t stream = (first + k) % 3, step = (first + k) / 3;
-                        return channel + stream * size + (row + step) * window_count + lane;
-                    });
+                windows_to_rows(timed + 3 * (lane * rows + row) + first, 3 * rows, [=](size_t k) {
+                    const size_t stream = (first + k) % 3, step = (first + k) / 3;
+                    return channel + stream * size + (row + step) * window_count + lane;
+                });
             }
         });
     }
@@ -198,14 +158,27 @@ private:
         }
     }
 
-    /// Returns whether this decoder agrees with the other.
-    bool take_turn(int decoder) {
-        const auto run = code_.trellis().masks[0] == 013 ? windowed_bcjr<Scores<013, 015>>
-                                                         : windowed_bcjr<Scores<017, 015>>;
-        run(halves_[decoder], schedule_, history_, output_);
-        const bool agrees = pass_on(halves_[decoder], windows_.rows(), output_);
-        reorder(windows_.into(1 - decoder), output_, halves_[1 - decoder].input);
-        return agrees;
+    /// `passed` is the other decoder's output, or null at the first turn.
+    template <bool Decides>
+    void take_turn(int decoder, const int16_t* passed, int16_t* output) {
+        const Constituent& half = halves_[decoder];
+        const Reordering& order = windows_.into(decoder);
+        const auto run = [&](auto feed) HWY_ATTR {
+            if (code_.trellis().masks[0] == 013)
+                return windowed_bcjr<Scores<013, 015>, Decides>(half, feed, schedule_, history_,
+                                                                output);
+            windowed_bcjr<Scores<017, 015>, Decides>(half, feed, schedule_, history_, output);
+        };
+        if (passed && RowShuffler::takes(order)) return run(RowShuffler(order, passed, half.input));
+        if (passed) reorder(order, passed, half.input);
+        run(AlreadyFed());
+    }
+
+    /// A little after each turn, so that the processor does not wait for it.
+    void prefetch_part(Span<const float>& llrs) const {
+        const size_t count = std::min(llrs.size(), code_.code_bits() / 12);
+        for (size_t k = 0; k < count; k += 64 / sizeof(float)) __builtin_prefetch(&llrs[k], 0, 2);
+        llrs = llrs.subspan(count, llrs.size() - count);
     }
 
     void store(uint8_t* HWY_RESTRICT bits) const {
@@ -213,8 +186,7 @@ private:
         int16_t* timed = output_;
         const size_t rows = windows_.rows();
         for_each_tile(rows, [=](size_t row, size_t lane) HWY_ATTR {
-            transpose_eight([=](size_t k) { return decided + (row + k) * window_count + lane; },
-                            [=](size_t k) { return timed + (lane + k) * rows + row; });
+            rows_to_windows(decided + row * window_count + lane, timed + lane * rows + row, rows);
         });
         std::transform(timed + windows_.padding(), timed + windows_.size(), bits,
                        [](int16_t value) { return value & 1; });
@@ -242,7 +214,10 @@ void decode_turbo(const Code& code, const DecoderSettings& settings, Span<const 
                   Span<uint8_t> bits, Workspace& workspace) {
     TurboDecoder decoder(code, workspace);
     for (size_t frame = 0; frame < bits.size() / code.data_bits(); ++frame) {
-        decoder.decode(&llrs[frame * code.code_bits()], settings, &bits[frame * code.data_bits()]);
+        const size_t first = frame * code.code_bits(), next = first + code.code_bits();
+        decoder.decode(&llrs[first],
+                       llrs.subspan(next, std::min(code.code_bits(), llrs.size() - next)), settings,
+                       &bits[frame * code.data_bits()]);
     }
 }
 

@@ -29,7 +29,7 @@ const std::array<int32_t, viterbi_states> state_names = [] {
 
 ButterflyTable::ButterflyTable(const Trellis& trellis) : trellis(trellis), signs{}, flips{} {
     const int generators = trellis.columns - 1;
-    for (int step = 0; step < 3; ++step) {
+    for (size_t step = 0; step < stride_steps; ++step) {
         for (unsigned k = 0; k < 8; ++k) {
             const unsigned symbol = trellis.symbol(branch(step, 0, k));
             for (int generator = 0; generator < generators; ++generator) {

@@ -36,20 +36,22 @@ extern const std::array<int32_t, viterbi_states> state_names;
 /// A state's place among the costs: its oldest three bits are the row, and the rest the lane.
 constexpr unsigned cost_place(unsigned state) { return (state & 7) << 3 | state >> 3; }
 
-/// A trellis as the kernel takes it. Three steps combine rows; then rows and lanes change places.
+/// A trellis as the kernel takes it. A step's results take the places of its inputs, so three steps
+/// combine rows and three combine lanes. After those, each state is back in its place.
 struct ButterflyTable {
     explicit ButterflyTable(const Trellis& trellis);
 
-    /// The branch by which a 0 leaves the state in this row and lane, at step 0, 1 or 2.
+    /// The branch by which a 0 leaves the even state of the butterfly in this row and lane.
     static constexpr unsigned branch(int step, unsigned row, unsigned lane) {
-        return (row | lane << 3 | row << 6) >> step & (viterbi_states - 1);
+        const unsigned first = row | lane << 3;
+        return (first | first << viterbi_memory) >> step & (viterbi_states - 2);
     }
 
     Trellis trellis;
     /// By step, generator and lane: in row 0, -1 where that branch sends a 1, and otherwise 1.
-    alignas(32) int32_t signs[3][3][8];
+    alignas(32) int32_t signs[stride_steps][3][8];
     /// By step and row: the generators whose signs differ from those of row 0, the first on top.
-    uint8_t flips[3][8];
+    uint8_t flips[stride_steps][8];
 };
 
 /// Extends the paths by `strides`, at most a segment. The LLRs are multiplied by `scale`.
@@ -61,7 +63,8 @@ class ViterbiSearch {
 public:
     static bool takes(const Trellis& trellis);
 
-    explicit ViterbiSearch(const Trellis& trellis) : table_(trellis) {}
+    /// `table` must outlive the search.
+    explicit ViterbiSearch(const ButterflyTable& table) : table_(table) {}
 
     size_t generators() const { return table_.trellis.columns - 1; }
 
@@ -83,7 +86,7 @@ public:
     int32_t& cost(unsigned state) { return costs_[cost_place(state)]; }
 
 private:
-    ButterflyTable table_;
+    const ButterflyTable& table_;
     alignas(32) int32_t costs_[viterbi_states] = {};
     int exponent_ = 0;
 };

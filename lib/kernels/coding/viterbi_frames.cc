@@ -186,7 +186,7 @@ public:
     }
 
     void decode_one(const float* llrs, uint8_t* data) {
-        ViterbiSearch search(code_.trellis());
+        ViterbiSearch search(*code_.plan()->butterflies);
         search.extend(start(search, llrs, 0), strides_, survivors_);
         const unsigned last = trace_back({survivors_ + data_strides_, strides_ - data_strides_},
                                          last_state(search), nullptr);
@@ -194,7 +194,8 @@ public:
     }
 
     void decode_batch(const float* llrs, uint8_t* data) {
-        auto searches = copies(ViterbiSearch(code_.trellis()), std::make_index_sequence<lanes>());
+        auto searches =
+            copies(ViterbiSearch(*code_.plan()->butterflies), std::make_index_sequence<lanes>());
         const float* sorted[lanes];
         for (size_t lane = 0; lane < lanes; ++lane) {
             sorted[lane] = start(searches[lane], llrs + lane * code_.code_bits(), lane);

@@ -6,15 +6,11 @@
 #define HQAM_CODING_WINDOWED_BCJR_INL_H
 #endif
 
+#include "coding/rows-inl.h"
 #include "coding/twins.h"
-#include "core/vectors-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {
-
-constexpr hn::CappedTag<int16_t, window_count> shorts;
-constexpr size_t short_lanes = hn::MaxLanes(shorts);
-using Shorts = hn::Vec<decltype(shorts)>;
 
 /// Each window's `rows` are decoded in `pieces`, none of them shorter than `run_up`.
 struct Schedule {
@@ -26,7 +22,7 @@ struct Constituent {
     /// The channel's LLRs of the data and of the parity.
     const int16_t* data;
     const int16_t* parity;
-    /// `data` plus what the other decoder has added. Its lowest bit is the other's decision.
+    /// `data` plus what the other decoder has added. See `passed_on`.
     int16_t* input;
     /// What the tail says about the last state.
     int16_t last_scores[8];
@@ -62,35 +58,29 @@ public:
         });
     }
 
-    /// Goes back through the `count` rows from `first`. Calls visit(row, onward) with the best
-    /// score from the start of each of the row's 16 branches.
-    template <class Visit>
-    HWY_INLINE void run_backward(size_t first, size_t count, Visit visit) {
+    /// Goes back through the `count` rows from `first`.
+    HWY_INLINE void run_backward(size_t first, size_t count) {
         repeat(count, [&](size_t k) HWY_ATTR {
-            const size_t row = first + count - 1 - k;
-            const Gains gains = gains_at(row);
-            Shorts onward[16];
-#pragma GCC unroll 16
-            for (unsigned branch = 0; branch < 16; ++branch) {
-                onward[branch] = gains.added(branch, of_[branch / 2]);
-            }
-            visit(row, onward);
-            for_each_state([&](unsigned k)
-                               HWY_ATTR { of_[k] = hn::Max(onward[k], onward[k + 8]); });
+            step_backward(first + count - 1 - k, [](unsigned, Shorts) {});
         });
     }
 
-    /// ln P(0)/P(1) of a row's data bit.
-    static HWY_INLINE Shorts odds_against(const int16_t* forward, const Shorts* onward) {
-        Shorts best[2][2];
-        for_each_state([&](unsigned k) HWY_ATTR {
-            const Shorts start = hn::Load(shorts, forward + k * window_count);
-            for (const unsigned branch : {k, k + 8}) {
-                Shorts& kept = best[data_bit(branch)][k % 2];
-                kept = k < 2 ? start + onward[branch] : hn::Max(kept, start + onward[branch]);
-            }
+    /// The same, given the forward scores of those rows. Calls take(row, ln P(0)/P(1)) for the data
+    /// bit of each.
+    template <class Take>
+    HWY_INLINE void judge_backward(size_t first, size_t count, const StoredScores* forward,
+                                   Take take) {
+        repeat(count, [&](size_t k) HWY_ATTR {
+            const size_t offset = count - 1 - k;
+            Shorts best[2];
+            step_backward(first + offset, [&](unsigned branch, Shorts onward) HWY_ATTR {
+                const unsigned state = branch % 8;
+                const Shorts path = hn::Load(shorts, forward[offset].of[state] + lane_) + onward;
+                Shorts& kept = best[data_bit(branch)];
+                kept = state == 0 ? path : hn::Max(kept, path);
+            });
+            take(first + offset, best[0] - best[1]);
         });
-        return hn::Max(best[0][0], best[0][1]) - hn::Max(best[1][0], best[1][1]);
     }
 
 private:
@@ -147,6 +137,20 @@ private:
         for_each_state([&](unsigned k) HWY_ATTR { of_[k] = next[k]; });
     }
 
+    /// Calls visit(branch, score) with the best score from the start of each of the 16 branches.
+    template <class Visit>
+    HWY_INLINE void step_backward(size_t row, Visit visit) {
+        const Gains gains = gains_at(row);
+        Shorts next[8];
+        for_each_state([&](unsigned k) HWY_ATTR {
+            const Shorts low = gains.added(k, of_[k / 2]),
+                         high = gains.added(k + 8, of_[k / 2 + 4]);
+            next[k] = hn::Max(low, high);
+            visit(k, low), visit(k + 8, high);
+        });
+        for_each_state([&](unsigned k) HWY_ATTR { of_[k] = next[k]; });
+    }
+
     Shorts of_[8];
     const int16_t* input_;
     const int16_t* parity_;
@@ -163,7 +167,7 @@ HWY_INLINE void find_edges(const Constituent& decoder, size_t rows, size_t run_u
         forward.run_forward(rows - run_up, run_up, [](size_t) {});
         forward.store(ends);
         Scores backward(decoder, lane, decoder.backward_edges[0]);
-        backward.run_backward(0, run_up, [](size_t, const Shorts*) {});
+        backward.run_backward(0, run_up);
         backward.store(starts);
     }
     for (unsigned state = 0; state < 8; ++state) {
@@ -174,12 +178,37 @@ HWY_INLINE void find_edges(const Constituent& decoder, size_t rows, size_t run_u
     }
 }
 
-/// Writes ln P(0)/P(1) of each data bit. `history` has room for the rows of one piece.
-template <class Scores>
-HWY_NOINLINE HWY_FLATTEN void windowed_bcjr(const Constituent& decoder, Schedule schedule,
-                                            StoredScores* history, int16_t* odds_against) {
+/// The other decoder's input: the channel's LLR plus 3/4 of the extrinsic one. If this decoder
+/// `Decides`, the lowest bit is its decision.
+template <bool Decides>
+HWY_INLINE Shorts passed_on(Shorts data, Shorts input, Shorts odds_against) {
+    const hn::RebindToUnsigned<decltype(shorts)> unsigned_shorts;
+    const Shorts limit = hn::Set(shorts, max_unscaled_extrinsic);
+    const Shorts negated = hn::Clamp(odds_against + input, hn::Neg(limit), limit);
+    const Shorts sum = data + hn::MulFixedPoint15(negated, hn::Set(shorts, -3 * (1 << 13)));
+    if (!Decides) return sum;
+    const auto decision = hn::ShiftRight<15>(hn::BitCast(unsigned_shorts, odds_against));
+    return hn::Or(hn::And(sum, hn::Set(shorts, -2)), hn::BitCast(shorts, decision));
+}
+
+/// Stands for a RowShuffler where the decoder has its whole input.
+struct AlreadyFed {
+    void write(size_t, size_t) const {}
+    void write_rows(size_t, size_t) const {}
+};
+
+/// Writes the other decoder's input, still in this one's order; `output` may be `decoder.input`.
+/// `history` has room for the rows of one piece. `feed` writes the input, a run-up ahead of the
+/// forward pass, which has loads to spare.
+template <class Scores, bool Decides, class Feed>
+HWY_NOINLINE HWY_FLATTEN void windowed_bcjr(const Constituent& decoder, Feed feed,
+                                            Schedule schedule, StoredScores* history,
+                                            int16_t* output) {
+    const int16_t *data = decoder.data, *input = decoder.input;
     const size_t rows = schedule.rows, pieces = schedule.pieces, run_up = schedule.run_up;
     StoredScores forward_scores, last_scores;
+    feed.write_rows(0, run_up);
+    feed.write_rows(rows - run_up, run_up);
     find_edges<Scores>(decoder, rows, run_up, forward_scores, last_scores);
     if (decoder.twins) decoder.twins->choose_starts(forward_scores);
     for (size_t piece = 0; piece < pieces; ++piece) {
@@ -187,46 +216,40 @@ HWY_NOINLINE HWY_FLATTEN void windowed_bcjr(const Constituent& decoder, Schedule
         const bool is_last = end == rows;
         for (size_t lane = 0; lane < window_count; lane += short_lanes) {
             Scores forward(decoder, lane, forward_scores);
-            forward.run_forward(first, end - first,
-                                [&](size_t row) HWY_ATTR { forward.store(history[row - first]); });
+            forward.run_forward(first, end - first, [&](size_t row) HWY_ATTR {
+                forward.store(history[row - first]);
+                feed.write(std::min(row + run_up, rows - 1), lane);
+            });
             forward.store(forward_scores);
         }
         if (decoder.twins) decoder.twins->join_ends(forward_scores, last_scores);
         for (size_t lane = 0; lane < window_count; lane += short_lanes) {
             Scores backward(decoder, lane,
                             is_last ? last_scores : decoder.backward_edges[piece + 1]);
-            if (!is_last) backward.run_backward(end, run_up, [](size_t, const Shorts*) {});
-            const auto judge = [&](size_t row, const Shorts* onward) HWY_ATTR {
-                hn::Store(Scores::odds_against(history[row - first].of[0] + lane, onward), shorts,
-                          odds_against + row * window_count + lane);
+            if (!is_last) backward.run_backward(end, run_up);
+            const auto pass_on = [&](size_t row, Shorts odds_against) HWY_ATTR {
+                const size_t place = row * window_count + lane;
+                hn::Store(passed_on<Decides>(hn::Load(shorts, data + place),
+                                             hn::Load(shorts, input + place), odds_against),
+                          shorts, output + place);
             };
-            backward.run_backward(first + run_up, end - first - run_up, judge);
+            backward.judge_backward(first + run_up, end - first - run_up, history + run_up,
+                                    pass_on);
             backward.store(decoder.backward_edges[piece]);
-            backward.run_backward(first, run_up, judge);
+            backward.judge_backward(first, run_up, history, pass_on);
         }
         if (is_last) *decoder.forward_edge = history[rows - run_up - first];
     }
 }
 
-/// Turns the result of `windowed_bcjr` into the other decoder's input, still in this one's order:
-/// the channel's LLR plus 3/4 of the extrinsic one. Returns whether the two decide alike.
-HWY_INLINE bool pass_on(const Constituent& decoder, size_t rows, int16_t* values) {
-    const hn::RebindToUnsigned<decltype(shorts)> unsigned_shorts;
-    const int16_t *inputs = decoder.input, *data = decoder.data;
-    const Shorts one = hn::Set(shorts, 1), limit = hn::Set(shorts, max_unscaled_extrinsic);
-    Shorts disagreements = hn::Zero(shorts);
-    for (size_t place = 0; place < rows * window_count; place += short_lanes) {
-        const Shorts input = hn::Load(shorts, inputs + place);
-        const Shorts against = hn::Load(shorts, values + place);
-        const Shorts decision =
-            hn::BitCast(shorts, hn::ShiftRight<15>(hn::BitCast(unsigned_shorts, against)));
-        const Shorts negated = hn::Clamp(against + input, hn::Neg(limit), limit);
-        const Shorts quarter = hn::ShiftRight<2>(negated + hn::Set(shorts, 2));
-        const Shorts sum = hn::Load(shorts, data + place) - negated + quarter;
-        hn::Store(hn::Or(hn::AndNot(one, sum), decision), shorts, values + place);
-        disagreements = hn::Or(disagreements, hn::Xor(input, decision));
+/// Whether the decisions in a decoder's `output` are those of the other, which are in its `input`.
+HWY_INLINE bool decide_alike(const int16_t* input, const int16_t* output, size_t size) {
+    for (size_t place = 0; place < size; place += short_lanes) {
+        const Shorts changes =
+            hn::Xor(hn::Load(shorts, input + place), hn::Load(shorts, output + place));
+        if (!hn::AllFalse(shorts, hn::TestBit(changes, hn::Set(shorts, 1)))) return false;
     }
-    return hn::AllTrue(shorts, hn::And(disagreements, one) == hn::Zero(shorts));
+    return true;
 }
 
 }  // namespace hqam::HWY_NAMESPACE

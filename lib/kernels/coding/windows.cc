@@ -1,21 +1,36 @@
 #include "coding/windows.h"
 
+#include <array>
+#include <map>
 #include <numeric>
 
 namespace hqam {
+namespace {
+
+Reordering::Shuffle shuffle_from(const std::array<uint8_t, window_count>& lanes) {
+    Reordering::Shuffle shuffle;
+    for (size_t byte = 0; byte < 2 * window_count; ++byte) {
+        const unsigned lane = lanes[byte / 2];
+        shuffle.bytes[lane / 8][byte] = lane % 8 * 2 + byte % 2;
+        shuffle.bytes[1 - lane / 8][byte] = 128;
+    }
+    return shuffle;
+}
+
+}  // namespace
 
 Reordering::Reordering(std::vector<uint32_t> given) : sources(std::move(given)) {
     for (size_t place = 0; place < sources.size(); ++place) {
         const uint32_t first = sources[place - place % window_count];
         if (sources[place] / window_count != first / window_count) return;
     }
+    std::map<std::array<uint8_t, window_count>, uint32_t> known;
     for (size_t place = 0; place < sources.size(); place += window_count) {
-        source_rows.push_back(sources[place] - sources[place] % window_count);
-    }
-    for (const uint32_t source : sources) {
-        const unsigned lane = source % window_count;
-        const uint8_t byte = lane % 8 * 2 + lane / 8 * 128;
-        shuffles.insert(shuffles.end(), {byte, uint8_t(byte + 1)});
+        std::array<uint8_t, window_count> lanes;
+        for (size_t k = 0; k < window_count; ++k) lanes[k] = sources[place + k] % window_count;
+        const auto [entry, is_new] = known.emplace(lanes, shuffles.size());
+        if (is_new) shuffles.push_back(shuffle_from(lanes));
+        rows.push_back({sources[place] - lanes[0], entry->second});
     }
 }
 

@@ -22,10 +22,20 @@ struct Reordering {
 
     /// For each place, the place that it is read from.
     std::vector<uint32_t> sources;
-    /// If each row is read from a single row, as with LTE's interleaver: where that row starts.
-    std::vector<uint32_t> source_rows;
-    /// Then for each byte: its byte in the first half of that row, or 128 plus that in the second.
-    std::vector<uint8_t> shuffles;
+
+    /// For each byte of a row: its byte in the source row's first half, and then the same for the
+    /// second half. 128 stands for none.
+    struct alignas(32) Shuffle {
+        uint8_t bytes[2][2 * window_count];
+    };
+    struct RowSource {
+        uint32_t place;
+        uint32_t shuffle;
+    };
+    /// Empty unless each row is read from a single row, as with LTE's interleaver. That has few
+    /// different shuffles, so they stay in the cache.
+    std::vector<RowSource> rows;
+    std::vector<Shuffle> shuffles;
 };
 
 /// The log-probability of each state in each window, but for a constant.

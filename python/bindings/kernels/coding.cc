@@ -12,6 +12,18 @@ std::vector<int32_t> listed(const Array<int32_t>& array) {
     return {array.data(), array.data() + array.size()};
 }
 
+std::vector<py::ssize_t> shape_of(const py::array& array) {
+    return {array.shape(), array.shape() + array.ndim()};
+}
+
+/// That of `llrs`, with data bits on the last axis.
+std::vector<py::ssize_t> decoded_shape(const Code& code, const py::array& llrs) {
+    require(llrs.ndim() > 0, "llrs must be an array");
+    auto shape = shape_of(llrs);
+    shape.back() = shape.back() / code.code_bits() * code.data_bits();
+    return shape;
+}
+
 Array<uint8_t> first_bits(Array<uint8_t> bits, size_t count) {
     bits.resize({count}, false);
     return bits;
@@ -39,12 +51,19 @@ void bind_coding(py::module_& module) {
                  unlocked(encode, code, reading(data), writing(coded), workspace);
                  return coded;
              })
-        .def("_decode", [](const Code& code, const Array<float>& llrs, std::string_view method,
-                           int64_t iterations, bool early_stop, bool soft) {
-            const size_t frames = llrs.size() / code.code_bits();
-            auto bits = empty<uint8_t>(frames, code.data_bits());
-            auto posteriors = empty<float>(soft ? frames : 0, code.data_bits());
-            auto extrinsics = empty<float>(soft ? frames : 0, code.code_bits());
+        .def("_decode",
+             [](const Code& code, const Array<float>& llrs, std::string_view method,
+                int64_t iterations, bool early_stop) {
+                 auto bits = Array<uint8_t>(decoded_shape(code, llrs));
+                 unlocked(decode, code, DecoderSettings(code, method, iterations, early_stop),
+                          reading(llrs), Decoded{writing(bits), {}, {}}, workspace);
+                 return bits;
+             })
+        .def("_decode_soft", [](const Code& code, const Array<float>& llrs, std::string_view method,
+                                int64_t iterations, bool early_stop) {
+            auto bits = Array<uint8_t>(decoded_shape(code, llrs));
+            auto posteriors = Array<float>(shape_of(bits)),
+                 extrinsics = Array<float>(shape_of(llrs));
             unlocked(decode, code, DecoderSettings(code, method, iterations, early_stop),
                      reading(llrs),
                      Decoded{writing(bits), writing(posteriors), writing(extrinsics)}, workspace);

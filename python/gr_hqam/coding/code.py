@@ -12,7 +12,6 @@ from gr_hqam.coding.families import max_data_bits, parse_code_name
 from gr_hqam.core.arguments import (
     Bytes,
     Llrs,
-    Scalar,
     as_choice,
     as_int,
     as_int_at_least,
@@ -132,7 +131,8 @@ class Code(_kernels.Code):
         (3, 212)
         """
         bits = as_unsigned("data", data, 2)
-        return self._encode(_as_frames("data", bits, self.data_bits)).reshape(
+        _check_frames("data", bits, self.data_bits)
+        return self._encode(bits.reshape(-1, self.data_bits)).reshape(
             *bits.shape[:-1], bits.shape[-1] // self.data_bits * self.code_bits
         )
 
@@ -167,7 +167,7 @@ class Code(_kernels.Code):
         array([1, 0, 1, 1], dtype=uint8)
         """
         method = method or self.fastest_decoder
-        return self._run_decoder(llrs, method, iterations, early_stop, soft=False).bits
+        return self._decode(*self._checked(llrs, method, iterations), bool(early_stop))
 
     def decode_soft(
         self, llrs: ArrayLike, method: str = "exact", iterations: int = 4, early_stop: bool = True
@@ -190,24 +190,13 @@ class Code(_kernels.Code):
         >>> code.decode_soft(2.0 * code.encode([1, 0]) - 1, "maxlog").llrs
         array([ 5., -5.], dtype=float32)
         """
-        return self._run_decoder(llrs, method, iterations, early_stop, soft=True)
+        arguments = self._checked(llrs, method, iterations)
+        return SoftDecoding(*self._decode_soft(*arguments, bool(early_stop)))
 
-    def _run_decoder(
-        self, llrs: ArrayLike, method: str, iterations: int, early_stop: bool, soft: bool
-    ) -> SoftDecoding:
+    def _checked(self, llrs: ArrayLike, method: str, iterations: int) -> tuple[Llrs, str, int]:
         values = as_llrs("llrs", llrs)
-        settings = (
-            as_choice("decoder", method, DECODERS),
-            as_int("iterations", iterations),
-            bool(early_stop),
-        )
-        bits, data, extrinsics = self._decode(
-            _as_frames("llrs", values, self.code_bits), *settings, soft
-        )
-        shape = (*values.shape[:-1], values.shape[-1] // self.code_bits * self.data_bits)
-        if soft:
-            data, extrinsics = data.reshape(shape), extrinsics.reshape(values.shape)
-        return SoftDecoding(bits.reshape(shape), data, extrinsics)
+        _check_frames("llrs", values, self.code_bits)
+        return values, as_choice("decoder", method, DECODERS), as_int("iterations", iterations)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Code, self._recipe
@@ -223,7 +212,6 @@ def checked_code(code: object) -> Code:
     raise ValueError(f"code must be a gr_hqam.Code (got {type(code).__name__})")
 
 
-def _as_frames(name: str, array: NDArray[Scalar], size: int) -> NDArray[Scalar]:
+def _check_frames(name: str, array: NDArray[Any], size: int) -> None:
     if array.ndim == 0 or array.shape[-1] % size:
         raise ValueError(f"{name} must hold whole frames of {size} (got shape {array.shape})")
-    return array.reshape(-1, size)

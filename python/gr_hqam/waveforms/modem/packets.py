@@ -37,7 +37,7 @@ def decoded_header_bits(code: Code, z: Samples, w: Samples) -> Bytes:
     """The bits in a header's symbols `z`, whose weights are `w`."""
     llrs = _kernels.demap(QPSK, z, w, "maxlog", _NO_PRIORS, 1)
     # Checking the arguments of `decode` would take as long as decoding so few bits.
-    return code._decode(llrs.reshape(1, -1), "viterbi", 1, False, False)[0].ravel()
+    return code._decode(llrs.ravel(), "viterbi", 1, False)
 
 
 class Undecoded(NamedTuple):
