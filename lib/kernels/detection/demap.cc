@@ -18,44 +18,56 @@ namespace hqam::HWY_NAMESPACE {
 // A demapper maps an Observation and the priors, which may be null, to `bits` posterior LLRs. It
 // does so in two stages, `prepare` and `finish`, which each get a loop over a tile.
 
+/// What `marginalise` gives for a Belief.
+template <class Belief>
+using LlrOf = decltype(Belief().log_ratio_to(Belief()));
+
+/// A cost or a weight in the unit that a Belief takes.
+template <class Belief>
+HWY_INLINE Floats from_nats(Floats nats) {
+    return std::is_same_v<Belief, Binary> ? nats * all(M_LOG2E) : nats;
+}
+
 /// Unrotated, the axes are independent.
 template <int AxisBits, class Belief>
 struct SeparateAxes : Grid<AxisBits> {
     static constexpr int bits = 2 * AxisBits;
+    static constexpr unsigned side = 1 << AxisBits;
     using Grid<AxisBits>::Grid;
 
     using Seen = Observation;
-    using Prepared = Observation;
-    using Llr = Floats;
+    using Prepared = Belief[2][side];
+    using Llr = LlrOf<Belief>;
 
-    HWY_INLINE void prepare(const Observation& seen, const Floats*, Prepared& kept) const {
-        kept = seen;
+    HWY_INLINE void prepare(const Observation& seen, const Floats* priors, Prepared& axes) const {
+        weigh_levels(this->i, seen.z.re, seen.w.re, priors, axes[0]);
+        weigh_levels(this->q, seen.z.im, seen.w.im, priors ? priors + 1 : nullptr, axes[1]);
     }
 
-    HWY_INLINE void finish(const Prepared& seen, const Floats* priors, Floats* llrs) const {
-        demap_axis(this->i, seen.z.re, seen.w.re, priors, llrs);
-        demap_axis(this->q, seen.z.im, seen.w.im, priors ? priors + 1 : nullptr, llrs + 1);
+    HWY_INLINE void finish(Prepared& axes, Llr* llrs) const {
+        marginalise<AxisBits>(axes[0], llrs, 2);
+        marginalise<AxisBits>(axes[1], llrs + 1, 2);
     }
 
-    static HWY_INLINE void demap_axis(const AxisTable<AxisBits>& axis, Floats z, Floats w,
-                                      const Floats* priors, Floats* llrs) {
-        constexpr unsigned side = 1 << AxisBits;
+    static HWY_INLINE void weigh_levels(const AxisTable<AxisBits>& axis, Floats z, Floats w,
+                                        const Floats* priors, Belief* beliefs) {
         // Costs are taken relative to the nearest place within the levels, so that a large z
         // leaves no large common term.
         const Floats inside = hn::CopySign(hn::Min(hn::Abs(z), all(axis.levels[0])), z);
-        const Floats pull = (w + w) * (z - inside);
-        Belief beliefs[side];
+        const Floats weight = from_nats<Belief>(w), pull = (weight + weight) * (z - inside);
+        const auto weigh = [&](auto add_prior) HQAM_INLINE_BODY {
 #pragma GCC unroll 32
-        for (unsigned label = 0; label < side; ++label) {
-            const Floats error = inside - all(axis.levels[label]);
-            beliefs[label] = Belief::of(hn::MulAdd(w, error, pull) * error);
-        }
-        if (priors) {
-            Floats costs[side];
-            prior_costs<AxisBits>(priors, 2, costs);
-            for (unsigned k = 0; k < side; ++k) beliefs[k].cost = beliefs[k].cost + costs[k];
-        }
-        marginalise<AxisBits>(beliefs, llrs, 2);
+            for (unsigned label = 0; label < side; ++label) {
+                const Floats error = inside - all(axis.levels[label]);
+                beliefs[label] =
+                    Belief::of(add_prior(hn::MulAdd(weight, error, pull) * error, label));
+            }
+        };
+        if (!priors) return weigh([](Floats cost, unsigned) HQAM_INLINE_BODY { return cost; });
+        Floats costs[side];
+        prior_costs<AxisBits>(priors, 2, costs);
+        weigh([&](Floats cost, unsigned label)
+                  HQAM_INLINE_BODY { return cost + from_nats<Belief>(costs[label]); });
     }
 };
 
@@ -75,7 +87,7 @@ struct RotatedSlices : Grid<AxisBits> {
         squares[1] = {seen, across, this->rotation};
     }
 
-    HWY_INLINE void finish(const Prepared& squares, const Floats*, Floats* llrs) const {
+    HWY_INLINE void finish(const Prepared& squares, Floats* llrs) const {
         demap_axis(squares[0], this->i, this->q, llrs);
         demap_axis(squares[1], this->q, this->i, llrs + 1);
     }
@@ -122,7 +134,7 @@ struct AllPoints {
     static constexpr int row_bits = Bits - column_bits;
     static constexpr bool is_binary = std::is_same_v<Belief, Binary>;
     using Seen = std::conditional_t<is_binary, BinaryObservation, Observation>;
-    using Llr = std::conditional_t<is_binary, HalfTakenLog, Floats>;
+    using Llr = LlrOf<Belief>;
 
     explicit AllPoints(const Constellation& constellation)
         : points(constellation.points().data()) {}
@@ -132,7 +144,7 @@ struct AllPoints {
         Belief columns[1 << column_bits];
     };
 
-    HWY_INLINE void finish(Prepared& margins, const Floats*, Llr* llrs) const {
+    HWY_INLINE void finish(Prepared& margins, Llr* llrs) const {
         marginalise<row_bits>(margins.rows, llrs, 1);
         marginalise<column_bits>(margins.columns, llrs + row_bits, 1);
     }
@@ -143,20 +155,22 @@ struct AllPoints {
         Floats column_costs[1 << column_bits];
         prior_costs<row_bits>(priors, 1, row_costs);
         prior_costs<column_bits>(priors + row_bits, 1, column_costs);
+        for (Floats& cost : row_costs) cost = from_nats<Belief>(cost);
+        for (Floats& cost : column_costs) cost = from_nats<Belief>(cost);
         const auto add_prior = [&](Floats& cost, unsigned row, unsigned column) HWY_ATTR {
-            const Floats prior = row_costs[row] + column_costs[column];
-            cost = is_binary ? hn::MulAdd(prior, all(M_LOG2E), cost) : cost + prior;
+            cost = cost + (row_costs[row] + column_costs[column]);
         };
         sum_table(add_prior, seen, margins);
     }
 
     template <class AddPrior>
     HWY_INLINE void sum_table(AddPrior add_prior, const Seen& seen, Prepared& margins) const {
-        // The terms and their sums have separate loops over a strip of rows: one pass would be a
-        // longer chain than a processor looks ahead.
-        constexpr unsigned width = 1 << column_bits, height = std::min(1 << row_bits, 4);
-        auto& [rows, columns] = margins;
-        for (unsigned top = 0; top < 1 << row_bits; top += height) {
+        // Binary terms and their sums have separate loops over a strip of rows: one pass would be
+        // a longer chain than a processor looks ahead.
+        constexpr unsigned width = 1 << column_bits;
+        constexpr unsigned height = is_binary ? std::min(1 << row_bits, 4) : 1;
+        Belief columns[width];
+        const auto sum_strip = [&](unsigned top, bool is_first) HQAM_INLINE_BODY {
             Belief cells[height * width];
 #pragma GCC unroll 1
             for (unsigned row = 0; row < height; ++row) {
@@ -169,12 +183,18 @@ struct AllPoints {
 #pragma GCC unroll 32
                 for (unsigned k = 0; k < width; ++k) cells[row * width + k] = Belief::of(costs[k]);
             }
-            for (unsigned k = 0; k < height; ++k) rows[top + k] = sum_of<width>(cells + k * width);
+            for (unsigned k = 0; k < height; ++k)
+                margins.rows[top + k] = sum_of<width>(cells + k * width);
+#pragma GCC unroll 32
             for (unsigned k = 0; k < width; ++k) {
                 const Belief part = sum_of<height, width>(cells + k);
-                columns[k] = top == 0 ? part : columns[k].plus(part);
+                columns[k] = is_first ? part : columns[k].plus(part);
             }
-        }
+        };
+        sum_strip(0, true);
+        for (unsigned top = height; top < 1 << row_bits; top += height) sum_strip(top, false);
+#pragma GCC unroll 32
+        for (unsigned k = 0; k < width; ++k) margins.columns[k] = columns[k];
     }
 
     const cf32* points;
@@ -213,7 +233,7 @@ HWY_NOINLINE HWY_FLATTEN void run_demapper(const DemapJob& given) {
         }
         typename Demapper::Llr llrs[Tile::most][bits];
         for (size_t k = 0; k < tile.vectors(); ++k) {
-            demapper.finish(prepared[k], job.priors ? priors[k] : nullptr, llrs[k]);
+            demapper.finish(prepared[k], llrs[k]);
         }
         for (size_t k = 0; k < tile.vectors(); ++k) {
             Floats scaled[bits];
@@ -239,8 +259,7 @@ void demap_with(const DemapJob& job) {
     const bool sliceable = std::is_same_v<Belief, MaxLog> && !job.priors;
     if (!constellation.is_square() || (constellation.is_rotated() && !sliceable)) {
         return with_constant<max_bits>(constellation.bits(), [&](auto bits) HWY_ATTR {
-            using Sum = std::conditional_t<std::is_same_v<Belief, Exact>, Binary, Belief>;
-            run_demapper<AllPoints<bits(), Sum>>(job);
+            run_demapper<AllPoints<bits(), Belief>>(job);
         });
     }
     with_axis_bits(constellation, [&](auto bits) HWY_ATTR {
@@ -251,7 +270,7 @@ void demap_with(const DemapJob& job) {
 
 /// The last few symbols are filled up to a vector, so that the loops need not look for the end.
 void demap_job(const DemapJob& job) {
-    const auto run = job.method == LlrMethod::exact ? demap_with<Exact> : demap_with<MaxLog>;
+    const auto run = job.method == LlrMethod::exact ? demap_with<Binary> : demap_with<MaxLog>;
     const size_t rest = job.z.size() % lanes, whole = job.z.size() - rest;
     DemapJob part = job;
     part.z = job.z.subspan(0, whole);
@@ -295,8 +314,10 @@ void demap(const Constellation& constellation, LlrMethod method, Span<const cf32
     require_size("llrs", llrs.size(), z.size() * constellation.bits());
     if (!priors.empty()) require_size("priors", priors.size(), llrs.size());
     const float* given = priors.empty() ? nullptr : priors.data();
-    const DemapJob job{constellation, method, z, w, given, scale, llrs.data()};
     const bool on_a_grid = constellation.is_square() && !constellation.is_rotated();
+    // With one bit on each axis, a sum has one term.
+    if (on_a_grid && constellation.bits() == 2) method = LlrMethod::maxlog;
+    const DemapJob job{constellation, method, z, w, given, scale, llrs.data()};
     if (on_a_grid && method == LlrMethod::maxlog && !given) return demap_folded(job);
     HWY_DYNAMIC_DISPATCH(demap_job)(job);
 }
