@@ -8,197 +8,29 @@
 #define HWY_TARGET_INCLUDE "detection/demap.cc"
 #include <hwy/foreach_target.h>
 
-#include "core/beliefs-inl.h"
 #include "core/columns-inl.h"
-#include "detection/observation-inl.h"
+#include "detection/demappers-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace hqam::HWY_NAMESPACE {
 
-// A demapper maps an Observation and the priors, which may be null, to `bits` posterior LLRs. It
-// does so in two stages, `prepare` and `finish`, which each get a loop over a tile.
-
-/// What `marginalise` gives for a Belief.
-template <class Belief>
-using LlrOf = decltype(Belief().log_ratio_to(Belief()));
-
-/// A cost or a weight in the unit that a Belief takes.
-template <class Belief>
-HWY_INLINE Floats from_nats(Floats nats) {
-    return std::is_same_v<Belief, Binary> ? nats * all(M_LOG2E) : nats;
+/// Makes 0 of a NaN, and returns the lanes that are out of reach.
+template <size_t Bits>
+HWY_INLINE Mask load_priors(const float* source, Floats (&priors)[Bits]) {
+    // A prior is subtracted from the posterior, which in float32 works only up to about this size.
+    const Floats largest = all(1024);
+    load_columns<Bits>(source, lanes, priors);
+    Floats total = hn::Abs(priors[0]);
+#pragma GCC unroll 10
+    for (size_t bit = 1; bit < Bits; ++bit) total = total + hn::Abs(priors[bit]);
+    Mask too_large = hn::FirstN(floats, 0);
+    if (HWY_LIKELY(hn::AllTrue(floats, total < largest))) return too_large;
+    for (Floats& prior : priors) {
+        prior = hn::IfThenZeroElse(hn::IsNaN(prior), prior);
+        too_large = hn::Or(too_large, hn::Abs(prior) > largest);
+    }
+    return too_large;
 }
-
-/// Unrotated, the axes are independent.
-template <int AxisBits, class Belief>
-struct SeparateAxes : Grid<AxisBits> {
-    static constexpr int bits = 2 * AxisBits;
-    static constexpr unsigned side = 1 << AxisBits;
-    using Grid<AxisBits>::Grid;
-
-    using Seen = Observation;
-    using Prepared = Belief[2][side];
-    using Llr = LlrOf<Belief>;
-
-    HWY_INLINE void prepare(const Observation& seen, const Floats* priors, Prepared& axes) const {
-        weigh_levels(this->i, seen.z.re, seen.w.re, priors, axes[0]);
-        weigh_levels(this->q, seen.z.im, seen.w.im, priors ? priors + 1 : nullptr, axes[1]);
-    }
-
-    HWY_INLINE void finish(Prepared& axes, Llr* llrs) const {
-        marginalise<AxisBits>(axes[0], llrs, 2);
-        marginalise<AxisBits>(axes[1], llrs + 1, 2);
-    }
-
-    static HWY_INLINE void weigh_levels(const AxisTable<AxisBits>& axis, Floats z, Floats w,
-                                        const Floats* priors, Belief* beliefs) {
-        // Costs are taken relative to the nearest place within the levels, so that a large z
-        // leaves no large common term.
-        const Floats inside = hn::CopySign(hn::Min(hn::Abs(z), all(axis.levels[0])), z);
-        const Floats weight = from_nats<Belief>(w), pull = (weight + weight) * (z - inside);
-        const auto weigh = [&](auto add_prior) HQAM_INLINE_BODY {
-#pragma GCC unroll 32
-            for (unsigned label = 0; label < side; ++label) {
-                const Floats error = inside - all(axis.levels[label]);
-                beliefs[label] =
-                    Belief::of(add_prior(hn::MulAdd(weight, error, pull) * error, label));
-            }
-        };
-        if (!priors) return weigh([](Floats cost, unsigned) HQAM_INLINE_BODY { return cost; });
-        Floats costs[side];
-        prior_costs<AxisBits>(priors, 2, costs);
-        weigh([&](Floats cost, unsigned label)
-                  HQAM_INLINE_BODY { return cost + from_nats<Belief>(costs[label]); });
-    }
-};
-
-/// Rotated, max-log and without priors: one slice for each level of each axis.
-template <int AxisBits>
-struct RotatedSlices : Grid<AxisBits> {
-    static constexpr int bits = 2 * AxisBits;
-    using Grid<AxisBits>::Grid;
-
-    using Seen = Observation;
-    using Prepared = CompletedSquare[2];
-    using Llr = Floats;
-
-    HWY_INLINE void prepare(const Observation& seen, const Floats*, Prepared& squares) const {
-        const cf64 across = quarter_turn(this->rotation);
-        squares[0] = {seen, this->rotation, across};
-        squares[1] = {seen, across, this->rotation};
-    }
-
-    HWY_INLINE void finish(const Prepared& squares, Floats* llrs) const {
-        demap_axis(squares[0], this->i, this->q, llrs);
-        demap_axis(squares[1], this->q, this->i, llrs + 1);
-    }
-
-    static HWY_INLINE void demap_axis(const CompletedSquare& square,
-                                      const AxisTable<AxisBits>& axis,
-                                      const AxisTable<AxisBits>& other, Floats* llrs) {
-        // The top bit is the sign, so the second half of the levels mirrors the first.
-        constexpr unsigned half = 1 << (AxisBits - 1);
-        MaxLog beliefs[2 * half];
-#pragma GCC unroll 16
-        for (unsigned label = 0; label < half; ++label) {
-            const Floats u = all(axis.levels[label]);
-            square.mirrored_costs(u, other, beliefs[label].cost, beliefs[half + label].cost);
-        }
-        marginalise<AxisBits>(beliefs, llrs, 2);
-        for (int bit = 0; bit < AxisBits; ++bit) llrs[2 * bit] = llrs[2 * bit] * square.weight();
-    }
-};
-
-/// An Observation whose costs are in halvings rather than nats, and take four instructions each.
-class BinaryObservation {
-public:
-    BinaryObservation() = default;
-    HWY_INLINE BinaryObservation(const Observation& seen)
-        : root_{hn::Sqrt(seen.w.re * all(M_LOG2E)), hn::Sqrt(seen.w.im * all(M_LOG2E))},
-          z_{seen.z.re * root_.re, seen.z.im * root_.im} {}
-
-    HWY_INLINE Floats cost(cf32 point) const {
-        const Floats error_i = hn::NegMulAdd(root_.re, all(point.real()), z_.re);
-        const Floats error_q = hn::NegMulAdd(root_.im, all(point.imag()), z_.im);
-        return hn::MulAdd(error_i, error_i, error_q * error_q);
-    }
-
-private:
-    Complex root_, z_;
-};
-
-/// Any points. The labels form a table, top bits by low bits; its margins hold all that is needed.
-template <int Bits, class Belief>
-struct AllPoints {
-    static constexpr int bits = Bits;
-    static constexpr int column_bits = Bits / 2;
-    static constexpr int row_bits = Bits - column_bits;
-    static constexpr bool is_binary = std::is_same_v<Belief, Binary>;
-    using Seen = std::conditional_t<is_binary, BinaryObservation, Observation>;
-    using Llr = LlrOf<Belief>;
-
-    explicit AllPoints(const Constellation& constellation)
-        : points(constellation.points().data()) {}
-
-    struct Prepared {
-        Belief rows[1 << row_bits];
-        Belief columns[1 << column_bits];
-    };
-
-    HWY_INLINE void finish(Prepared& margins, Llr* llrs) const {
-        marginalise<row_bits>(margins.rows, llrs, 1);
-        marginalise<column_bits>(margins.columns, llrs + row_bits, 1);
-    }
-
-    HWY_INLINE void prepare(const Seen& seen, const Floats* priors, Prepared& margins) const {
-        if (!priors) return sum_table([](Floats&, unsigned, unsigned) {}, seen, margins);
-        Floats row_costs[1 << row_bits];
-        Floats column_costs[1 << column_bits];
-        prior_costs<row_bits>(priors, 1, row_costs);
-        prior_costs<column_bits>(priors + row_bits, 1, column_costs);
-        for (Floats& cost : row_costs) cost = from_nats<Belief>(cost);
-        for (Floats& cost : column_costs) cost = from_nats<Belief>(cost);
-        const auto add_prior = [&](Floats& cost, unsigned row, unsigned column) HWY_ATTR {
-            cost = cost + (row_costs[row] + column_costs[column]);
-        };
-        sum_table(add_prior, seen, margins);
-    }
-
-    template <class AddPrior>
-    HWY_INLINE void sum_table(AddPrior add_prior, const Seen& seen, Prepared& margins) const {
-        // Binary terms and their sums have separate loops over a strip of rows: one pass would be
-        // a longer chain than a processor looks ahead.
-        constexpr unsigned width = 1 << column_bits;
-        constexpr unsigned height = is_binary ? std::min(1 << row_bits, 4) : 1;
-        Belief columns[width];
-        const auto sum_strip = [&](unsigned top, bool is_first) HQAM_INLINE_BODY {
-            Belief cells[height * width];
-#pragma GCC unroll 1
-            for (unsigned row = 0; row < height; ++row) {
-                Floats costs[width];
-#pragma GCC unroll 32
-                for (unsigned k = 0; k < width; ++k) {
-                    costs[k] = seen.cost(points[(top + row) * width + k]);
-                    add_prior(costs[k], top + row, k);
-                }
-#pragma GCC unroll 32
-                for (unsigned k = 0; k < width; ++k) cells[row * width + k] = Belief::of(costs[k]);
-            }
-            for (unsigned k = 0; k < height; ++k)
-                margins.rows[top + k] = sum_of<width>(cells + k * width);
-#pragma GCC unroll 32
-            for (unsigned k = 0; k < width; ++k) {
-                const Belief part = sum_of<height, width>(cells + k);
-                columns[k] = is_first ? part : columns[k].plus(part);
-            }
-        };
-        sum_strip(0, true);
-        for (unsigned top = height; top < 1 << row_bits; top += height) sum_strip(top, false);
-#pragma GCC unroll 32
-        for (unsigned k = 0; k < width; ++k) margins.columns[k] = columns[k];
-    }
-
-    const cf32* points;
-};
 
 /// The job's length is a multiple of `lanes`.
 template <class Demapper, bool TakesPriors = true>
@@ -206,8 +38,6 @@ HWY_NOINLINE HWY_FLATTEN void run_demapper(const DemapJob& given) {
     DemapJob job = given;  // The stores below cannot change a copy.
     if (!TakesPriors) job.priors = nullptr;
     constexpr int bits = Demapper::bits;
-    // A prior is subtracted from the posterior, which in float32 works only up to about this size.
-    constexpr float largest_prior = 1024;
     const Demapper demapper(job.constellation);
     // Within reach a cost is below 1e5 weights, so no LLR needs clipping.
     const Reach reach(job.constellation, max_llr / (1e5 * std::max(std::abs(job.scale), 1.0)));
@@ -219,13 +49,10 @@ HWY_NOINLINE HWY_FLATTEN void run_demapper(const DemapJob& given) {
         for (size_t k = 0; k < tile.vectors(); ++k) {
             Observation loaded = load_unchecked(job.z, job.w, tile.first(k), lanes);
             redo[k] = reach.screen(loaded);
-            seen[k] = loaded;
-            if (!job.priors) continue;
-            load_columns<bits>(job.priors + tile.first(k) * bits, lanes, priors[k]);
-            for (Floats& prior : priors[k]) {
-                prior = hn::IfThenZeroElse(hn::IsNaN(prior), prior);
-                redo[k] = hn::Or(redo[k], hn::Abs(prior) > all(largest_prior));
-            }
+            seen[k] = demapper.see(loaded);
+            if (job.priors)
+                redo[k] =
+                    hn::Or(redo[k], load_priors(job.priors + tile.first(k) * bits, priors[k]));
         }
         typename Demapper::Prepared prepared[Tile::most];
         for (size_t k = 0; k < tile.vectors(); ++k) {
@@ -256,15 +83,21 @@ HWY_NOINLINE HWY_FLATTEN void run_demapper(const DemapJob& given) {
 template <class Belief>
 void demap_with(const DemapJob& job) {
     const Constellation& constellation = job.constellation;
-    const bool sliceable = std::is_same_v<Belief, MaxLog> && !job.priors;
-    if (!constellation.is_square() || (constellation.is_rotated() && !sliceable)) {
-        return with_constant<max_bits>(constellation.bits(), [&](auto bits) HWY_ATTR {
-            run_demapper<AllPoints<bits(), Belief>>(job);
-        });
-    }
+    const auto try_all_points = [&](auto bits) HWY_ATTR {
+        run_demapper<AllPoints<ListedPoints<bits(), Belief>, Belief>>(job);
+    };
+    if (!constellation.is_square())
+        return with_constant<max_bits>(constellation.bits(), try_all_points);
+    const bool needs_all_points = job.priors || !std::is_same_v<Belief, MaxLog>;
     with_axis_bits(constellation, [&](auto bits) HWY_ATTR {
-        if (constellation.is_rotated()) return run_demapper<RotatedSlices<bits()>, false>(job);
-        run_demapper<SeparateAxes<bits(), Belief>>(job);
+        if (!constellation.is_rotated()) return run_demapper<SeparateAxes<bits(), Belief>>(job);
+        if constexpr (bits() <= ExpandedCost::most_axis_bits) {
+            if (!needs_all_points) return run_demapper<RotatedTrials<bits()>, false>(job);
+            run_demapper<AllPoints<RotatedGrid<bits(), Belief>, Belief>>(job);
+        } else {
+            if (!needs_all_points) return run_demapper<RotatedSlices<bits()>, false>(job);
+            try_all_points(std::integral_constant<int, 2 * bits()>());
+        }
     });
 }
 
