@@ -17,10 +17,11 @@ template <int Bits>
 constexpr bool never_out_of_reach<Slicer<Bits>> = true;
 
 template <class Search, class Label>
-HWY_NOINLINE void run_search(const Constellation& constellation, Detector detector, Search search,
-                             Span<const cf32> z, Span<const cf32> w, Label* labels) {
+HWY_NOINLINE HWY_FLATTEN void run_search(const Constellation& constellation, Detector detector,
+                                         Search search, Span<const cf32> z, Span<const cf32> w,
+                                         Label* labels) {
     const Reach reach(constellation);
-    for_each_vector(z.size(), [&](size_t first, size_t count) HWY_ATTR {
+    for_each_vector_then_rest(z.size(), [&](size_t first, size_t count) HQAM_INLINE_BODY {
         Observation seen = load_unchecked(z, w, first, count);
         const Mask redo = reach.screen(seen);
         store_labels(search(seen), labels + first, count);
