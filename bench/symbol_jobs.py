@@ -78,16 +78,17 @@ def noise() -> Job:
     return Job("Gaussian noise", "sample", ours, peers, 20)
 
 
-def simulation() -> Job:
-    name, count = "A whole simulation, 16-QAM, Rayleigh", 1 << 19
-    trial, theirs = FlatTrial(hq.Link(), 15, 1), bound("itpp", "itpp_simulate", 10**-1.5, count)
+def simulation(snr_db: float, goal: float | None = None) -> Job:
+    name, count = f"A whole simulation, 16-QAM, Rayleigh, {snr_db} dB", 1 << 19
+    trial = FlatTrial(hq.Link(), snr_db, 1)
+    theirs = bound("itpp", "itpp_simulate", 10 ** (-snr_db / 10), count)
     errors = {
         "ours": sum(tally.errors for tally in trial.run(0, count).values()) / (4 * count),
         "IT++": theirs() / (4 * count),
     }
     check(abs(errors["IT++"] / errors["ours"] - 1) < 0.03, name)
     ours = Work(lambda: trial.run(0, 8 * count), 8 * count)
-    return Job(name, "sym", ours, {"IT++": Work(theirs, count)}, 30, errors=errors)
+    return Job(name, "sym", ours, {"IT++": Work(theirs, count)}, goal, errors=errors)
 
 
 def nary() -> Job:
@@ -109,4 +110,9 @@ def jobs() -> Iterator[Job]:
     yield llrs(hq.Constellation(64), "maxlog", rate_goal=400, recorded="srsRAN 305")
     yield llrs(hq.Constellation(256), "maxlog", ratio_goal=15, rate_goal=240, recorded="srsRAN 166")
     yield llrs(hq.Constellation.dvbt2(16), "exact", ratio_goal=25)
-    yield from (job() for job in (noise, simulation, nary))
+    yield llrs(hq.Constellation(16), "exact")
+    yield noise()
+    yield simulation(15, goal=30)
+    # Ours sends only the symbols that could be wrong, so its rate depends on the SNR.
+    yield from (simulation(snr_db) for snr_db in (-10, 10, 25))
+    yield nary()

@@ -11,6 +11,9 @@ set(front_end_sources ${kernel_sources})
 list(FILTER front_end_sources INCLUDE REGEX "/kernels/(sync|waveforms)/")
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   set_source_files_properties(${front_end_sources} PROPERTIES COMPILE_OPTIONS -fcx-limited-range)
+  # The generator's rounds are long chains, which gain from being interleaved by the compiler.
+  set_source_files_properties(kernels/core/random.cc kernels/link/rayleigh.cc PROPERTIES
+                              COMPILE_OPTIONS "-fschedule-insns;-fsched-pressure")
 endif()
 # Only the fused multiply-adds that the source asks for: a seed must give the same bits everywhere.
 target_compile_options(kernels PRIVATE -ffp-contract=off -fno-math-errno -fno-strict-aliasing)
