@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "hqam/sync/fft.h"
+#include "hqam/sync/sample_queue.h"
 
 namespace hqam::sync {
 
@@ -30,10 +31,10 @@ public:
     size_t hop() const { return hop_; }
 
     /// Appends the samples that are ready to `cleaned`.
-    void push(Span<const cf32> samples, std::vector<cf32>& cleaned);
+    void push(Span<const cf32> samples, SampleQueue& cleaned);
 
     /// Appends the rest. Nothing may be pushed afterwards.
-    void finish(std::vector<cf32>& cleaned);
+    void finish(SampleQueue& cleaned);
 
     /// Says where the signal is, in cycles per sample. Weaker neighbours are then cut out too.
     void expect_band(double centre, double half_width);
@@ -42,8 +43,8 @@ public:
     const std::vector<int>& notched_bins() const { return notched_; }
 
 private:
-    void take_hop(std::vector<cf32>& cleaned);
-    void start(std::vector<cf32>& cleaned);
+    void take_hop(SampleQueue& cleaned);
+    void start(SampleQueue& cleaned);
     void learn_dc(const cf32* samples);
     void remove_dc(cf32* samples);
     const cf32* spectrum_of(const cf32* samples);
@@ -51,8 +52,8 @@ private:
     bool is_new_tone(int64_t bin, float limit);
     bool has_gone(const cf32* spectrum) const;
     void choose_notches();
-    void filter(const cf32* window, std::vector<cf32>& cleaned);
-    void blank(std::vector<cf32>& cleaned);
+    void filter(const cf32* window, SampleQueue& cleaned);
+    void blank(SampleQueue& cleaned);
 
     size_t block_, hop_;
     bool notches_;
@@ -61,7 +62,7 @@ private:
     std::vector<cf32> taper_;
 
     /// The last hop that was taken, and then the samples that wait.
-    std::vector<cf32> waiting_;
+    SampleQueue waiting_;
     bool started_ = false;
     uint64_t hops_ = 0, pushed_ = 0, given_ = 0;
 
@@ -80,7 +81,7 @@ private:
     bool has_overlap_ = false;
 
     /// Filtered samples that wait for the blanker, and the energy of each 16.
-    std::vector<cf32> held_;
+    SampleQueue held_;
     std::vector<float> held_energies_;
     float earlier_energies_[2] = {0, 0};
 };

@@ -36,26 +36,24 @@ size_t checked_block(int64_t fft_size) {
     return fft_size;
 }
 
+/// About 1 % less. Sizes of floats are ordered as their bits are.
+float near_peak(float peak) {
+    int32_t bits;
+    std::memcpy(&bits, &peak, sizeof bits);
+    bits = std::max(bits - (1 << 23) / 75, 0);
+    std::memcpy(&peak, &bits, sizeof bits);
+    return peak;
+}
+
 }  // namespace
 
 /// A signal that is not clipped reaches its peak once or twice, at any scale.
 double clipped_share(InputStreams samples, size_t count) {
-    // Sizes of floats are ordered as their bits are, and integer loops vectorise.
-    const auto size_at = [](const cf32* values, size_t n) {
-        int32_t bits;
-        std::memcpy(&bits, reinterpret_cast<const float*>(values) + n, sizeof bits);
-        return bits & 0x7FFFFFFF;
-    };
-    constexpr int32_t one_percent = (1 << 23) / 75;
-    int32_t largest = 0, at_peak = 0;
-    for (const cf32* antenna : samples) {
-        for (size_t n = 0; n < 2 * count; ++n) largest = std::max(largest, size_at(antenna, n));
-    }
-    for (const cf32* antenna : samples) {
-        for (size_t n = 0; n < 2 * count; ++n)
-            at_peak += size_at(antenna, n) > largest - one_percent;
-    }
-    return largest && at_peak > 8 ? at_peak / (2.0 * count * samples.size()) : 0;
+    float largest = 0;
+    for (const cf32* antenna : samples) largest = std::max(largest, largest_part(antenna, count));
+    size_t at_peak = 0;
+    for (const cf32* antenna : samples) at_peak += parts_above(antenna, near_peak(largest), count);
+    return largest > 0 && at_peak > 8 ? at_peak / (2.0 * count * samples.size()) : 0;
 }
 
 Cleaner::Cleaner(int64_t fft_size, bool notches, size_t hops_per_spectrum)
@@ -78,12 +76,12 @@ void Cleaner::expect_band(double centre, double half_width) {
     band_half_width_ = half_width;
 }
 
-void Cleaner::push(Span<const cf32> samples, std::vector<cf32>& cleaned) {
+void Cleaner::push(Span<const cf32> samples, SampleQueue& cleaned) {
     pushed_ += samples.size();
     for (size_t first = 0; first < samples.size();) {
         const size_t held = waiting_.size();
         const size_t count = std::min(samples.size() - first, hop_ - held % hop_);
-        append(waiting_, &samples[first], count);
+        waiting_.append(&samples[first], count);
         first += count;
         if (waiting_.size() % hop_) continue;
         cf32* fresh = &waiting_[waiting_.size() - hop_];
@@ -98,7 +96,7 @@ void Cleaner::push(Span<const cf32> samples, std::vector<cf32>& cleaned) {
     }
 }
 
-void Cleaner::finish(std::vector<cf32>& cleaned) {
+void Cleaner::finish(SampleQueue& cleaned) {
     const size_t count = waiting_.size() % hop_;
     cf32* last = waiting_.data() + waiting_.size() - count;
     copy_usable(last, largest_sample, last, count);
@@ -109,7 +107,7 @@ void Cleaner::finish(std::vector<cf32>& cleaned) {
     cleaned.resize(cleaned.size() - (given_ - pushed_));
 }
 
-void Cleaner::start(std::vector<cf32>& cleaned) {
+void Cleaner::start(SampleQueue& cleaned) {
     started_ = true;
     const size_t hops = waiting_.size() / hop_;
     for (size_t k = 1; k < hops; ++k) learn_dc(&waiting_[k * hop_]);
@@ -119,10 +117,10 @@ void Cleaner::start(std::vector<cf32>& cleaned) {
         choose_notches();
     }
     for (size_t k = 0; k + 1 < hops; ++k) filter(&waiting_[k * hop_], cleaned);
-    waiting_.erase(waiting_.begin(), waiting_.begin() + (hops - 1) * hop_);
+    waiting_.drop_front((hops - 1) * hop_);
 }
 
-void Cleaner::take_hop(std::vector<cf32>& cleaned) {
+void Cleaner::take_hop(SampleQueue& cleaned) {
     learn_dc(&waiting_[hop_]);
     remove_dc(&waiting_[hop_]);
     if (notches_ && hops_ > first_hops) {
@@ -130,7 +128,7 @@ void Cleaner::take_hop(std::vector<cf32>& cleaned) {
         if (hops_ % (hops_per_spectrum_ * spectra_per_choice) == 0) choose_notches();
     }
     filter(waiting_.data(), cleaned);
-    waiting_.erase(waiting_.begin(), waiting_.begin() + hop_);
+    waiting_.drop_front(hop_);
 }
 
 void Cleaner::learn_dc(const cf32* samples) {
@@ -234,9 +232,9 @@ void Cleaner::choose_notches() {
 }
 
 /// Finishes the first hop of a window of two. The halves of Hann's window add up to 1.
-void Cleaner::filter(const cf32* window, std::vector<cf32>& cleaned) {
+void Cleaner::filter(const cf32* window, SampleQueue& cleaned) {
     const size_t held = held_.size();
-    append(held_, window, hop_);
+    held_.append(window, hop_);
     cf32* samples = &held_[held];
     const cf32* spectrum = notched_.empty() ? nullptr : spectrum_of(window);
     if (std::exchange(has_overlap_, spectrum && !has_gone(spectrum))) {
@@ -249,7 +247,7 @@ void Cleaner::filter(const cf32* window, std::vector<cf32>& cleaned) {
         std::copy_n(unwanted + hop_, hop_, overlap_.begin());
     }
     if (hops_++ == 0) {
-        held_.clear();  // The first window starts a hop before the stream.
+        held_.resize(0);  // The first window starts a hop before the stream.
         return;
     }
     held_energies_.resize(held_.size() / stretch);
@@ -257,7 +255,7 @@ void Cleaner::filter(const cf32* window, std::vector<cf32>& cleaned) {
     blank(cleaned);
 }
 
-void Cleaner::blank(std::vector<cf32>& cleaned) {
+void Cleaner::blank(SampleQueue& cleaned) {
     const size_t stretches = block_ / stretch, ready = held_.size() / block_ - 2;
     const auto mean_of = [&](size_t block) {
         const float* first = &held_energies_[block * stretches];
@@ -277,8 +275,8 @@ void Cleaner::blank(std::vector<cf32>& cleaned) {
             }
         }
     }
-    append(cleaned, held_.data(), ready * block_);
-    held_.erase(held_.begin(), held_.begin() + ready * block_);
+    cleaned.append(held_.data(), ready * block_);
+    held_.drop_front(ready * block_);
     held_energies_.erase(held_energies_.begin(), held_energies_.begin() + ready * stretches);
     given_ += ready * block_;
 }

@@ -25,17 +25,6 @@ const Grid& checked(const Grid& grid) {
 // So many carriers' gains stay in the cache while they are weighed.
 constexpr size_t tile = 64;
 
-/// Weighs each of `count` rows, and makes it a column of a matrix whose rows are `stride` apart.
-void transpose(const cf32* rows, const float* weights, size_t count, size_t width, cf32* out,
-               size_t stride) {
-    for (size_t t = 0; t < width; ++t, out += stride) {
-        // The rows are too many and too far apart for the processor to foresee.
-        for (size_t k = 0; k < count; k += 8) __builtin_prefetch(out + tile + k, 1);
-#pragma GCC unroll 4
-        for (size_t k = 0; k < count; ++k) out[k] = weights[k] * rows[k * width + t];
-    }
-}
-
 }  // namespace
 
 struct ChannelEstimator::State {
@@ -158,8 +147,8 @@ double ChannelEstimator::State::weigh(const Fit& fit, size_t antenna, const Hint
             weight[k] = weight_of(k);
         }
         for (size_t path = 0; path < tx; ++path) {
-            transpose(&by_carrier[path * tile * symbols], weight + first, count, symbols,
-                      gains + path * symbols * carriers + first, carriers);
+            transpose_weighted(&by_carrier[path * tile * symbols], weight + first, count, symbols,
+                               gains + path * symbols * carriers + first, carriers);
         }
     }
 

@@ -4,6 +4,22 @@
 #include "sync/loops.h"
 
 namespace hqam::sync {
+namespace {
+
+/// Takes one antenna's correlations into the best score, and into the sum that gives their phase.
+/// The compiler vectorises pairs of floats, but not complex numbers.
+void add_scores(const float* __restrict products, const float* __restrict energies, size_t count,
+                float* __restrict scores, float* __restrict sums) {
+    for (size_t k = 0; k < count; ++k) {
+        const float scale = 2 / (energies[k] + 1e-36f);
+        const float re = products[2 * k] * scale, im = products[2 * k + 1] * scale;
+        const float square = re * re + im * im;
+        scores[k] = scores[k] < square ? square : scores[k];
+        sums[2 * k] += square * re, sums[2 * k + 1] += square * im;
+    }
+}
+
+}  // namespace
 
 static_assert(RepeatFinder::step == stretch);
 
@@ -24,6 +40,7 @@ void RepeatFinder::scan(InputStreams samples, size_t count, std::vector<Repeat>&
     energies_.resize(stretches);
     ones_.resize(half, 1);
     product_sums_.resize(places);
+    energy_sums_.resize(places);
     scores_.assign(places, 0);
     sums_.assign(places, 0);
     for (const cf32* antenna : samples) {
@@ -31,17 +48,9 @@ void RepeatFinder::scan(InputStreams samples, size_t count, std::vector<Repeat>&
         stretch_energies(antenna, energies_.data(), stretches);
         for (size_t k = 0; k + half < stretches; ++k) energies_[k] += energies_[k + half];
         mix_rows(products_.data(), 1, ones_, product_sums_.data(), places);
-        energy_sums_.assign(places, 1e-36f);
-        for (size_t k = 0; k < half; ++k) {
-            for (size_t place = 0; place < places; ++place)
-                energy_sums_[place] += energies_[place + k];
-        }
-        for (size_t place = 0; place < places; ++place) {
-            const cf32 correlation = product_sums_[place] * (2 / energy_sums_[place]);
-            const float square = std::norm(correlation);
-            scores_[place] = std::max(scores_[place], square);
-            sums_[place] += square * correlation;
-        }
+        mix_rows(energies_.data(), 1, ones_, energy_sums_.data(), places);
+        add_scores(reinterpret_cast<const float*>(product_sums_.data()), energy_sums_.data(),
+                   places, scores_.data(), reinterpret_cast<float*>(sums_.data()));
     }
     for (size_t place = 0; place < places; ++place, position_ += step) {
         if (best_ && position_ > best_->position + distance_) {

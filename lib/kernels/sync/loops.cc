@@ -68,6 +68,24 @@ cf32 total_of(const cf32* a, size_t size) {
     return {lane_sum(sum.re), lane_sum(sum.im)};
 }
 
+float largest_part_of(const cf32* a, size_t size) {
+    Floats largest = zeros();
+    for_each_vector_then_rest(size, [&](size_t first, size_t count) HQAM_INLINE_BODY {
+        const Complex value = shuffled::load(a + first, count);
+        largest = hn::Max(largest, hn::Max(hn::Abs(value.re), hn::Abs(value.im)));
+    });
+    return hn::GetLane(hn::MaxOfLanes(floats, largest));
+}
+
+size_t count_parts_above(const cf32* a, float limit, size_t size) {
+    size_t above = 0;
+    for_each_vector_then_rest(2 * size, [&](size_t first, size_t count) HQAM_INLINE_BODY {
+        above +=
+            hn::CountTrue(floats, hn::Abs(load_floats(as_floats(a) + first, count)) > all(limit));
+    });
+    return above;
+}
+
 void add_all_powers(const cf32* a, float scale, float* sums, size_t size) {
     for_each_vector(size, [&](size_t first, size_t count) HWY_ATTR {
         const Floats power = add_norm(zeros(), load(a + first, count));
@@ -151,6 +169,40 @@ void join_all_quarters(const cf32* quarters, const cf32* twiddles, bool turns_le
     });
 }
 
+void transpose_all_weighted(const cf32* rows, const float* weights, size_t count, size_t width,
+                            cf32* out, size_t stride) {
+    size_t done = 0;
+#if HWY_TARGET != HWY_SCALAR
+    // Two columns of two rows at a time.
+    const hn::Full128<float> block;
+    const hn::Full128<uint64_t> pairs;
+    for (; done + 2 <= width; done += 2) {
+        cf32* to = out + done * stride;
+        // The rows are too many and too far apart for the processor to foresee.
+        for (size_t k = 0; k < count; k += 8)
+            __builtin_prefetch(to + count + k, 1), __builtin_prefetch(to + stride + count + k, 1);
+#pragma GCC unroll 2
+        for (size_t k = 0; k + 2 <= count; k += 2) {
+            const auto row = [&](size_t index) HQAM_INLINE_BODY {
+                return hn::BitCast(pairs, hn::LoadU(block, as_floats(rows + index * width + done)) *
+                                              hn::Set(block, weights[index]));
+            };
+            const auto upper = row(k), lower = row(k + 1);
+            hn::StoreU(hn::BitCast(block, hn::InterleaveLower(pairs, upper, lower)), block,
+                       as_floats(to + k));
+            hn::StoreU(hn::BitCast(block, hn::InterleaveUpper(pairs, upper, lower)), block,
+                       as_floats(to + stride + k));
+        }
+        for (size_t n = 0; count % 2 && n < 2; ++n)
+            to[n * stride + count - 1] = weights[count - 1] * rows[(count - 1) * width + done + n];
+    }
+#endif
+    for (; done < width; ++done) {
+        for (size_t k = 0; k < count; ++k)
+            out[done * stride + k] = weights[k] * rows[k * width + done];
+    }
+}
+
 /// Several vectors at once, so that the sums do not wait for each other.
 template <size_t Vectors>
 HWY_INLINE void mix_vectors(const float* rows, size_t stride, Span<const float> weights,
@@ -210,6 +262,9 @@ HWY_EXPORT(multiply_all);
 HWY_EXPORT(correlate_all);
 HWY_EXPORT(energy_of);
 HWY_EXPORT(total_of);
+HWY_EXPORT(largest_part_of);
+HWY_EXPORT(count_parts_above);
+HWY_EXPORT(transpose_all_weighted);
 HWY_EXPORT(add_all_powers);
 HWY_EXPORT(approach_all);
 HWY_EXPORT(copy_all_usable);
@@ -232,6 +287,14 @@ float sync::energy(const cf32* a, size_t count) {
 }
 
 cf32 sync::total(const cf32* a, size_t count) { return HWY_DYNAMIC_DISPATCH(total_of)(a, count); }
+
+float sync::largest_part(const cf32* a, size_t count) {
+    return HWY_DYNAMIC_DISPATCH(largest_part_of)(a, count);
+}
+
+size_t sync::parts_above(const cf32* a, float limit, size_t count) {
+    return HWY_DYNAMIC_DISPATCH(count_parts_above)(a, limit, count);
+}
 
 void sync::add_powers(const cf32* a, float scale, float* sums, size_t count) {
     HWY_DYNAMIC_DISPATCH(add_all_powers)(a, scale, sums, count);
@@ -268,6 +331,16 @@ void sync::mix_rows(const cf32* rows, size_t stride, Span<const float> weights, 
     HWY_DYNAMIC_DISPATCH(mix_all_rows)
     (reinterpret_cast<const float*>(rows), 2 * stride, weights, reinterpret_cast<float*>(out),
      2 * width);
+}
+
+void sync::mix_rows(const float* rows, size_t stride, Span<const float> weights, float* out,
+                    size_t width) {
+    HWY_DYNAMIC_DISPATCH(mix_all_rows)(rows, stride, weights, out, width);
+}
+
+void sync::transpose_weighted(const cf32* rows, const float* weights, size_t count, size_t width,
+                              cf32* out, size_t stride) {
+    HWY_DYNAMIC_DISPATCH(transpose_all_weighted)(rows, weights, count, width, out, stride);
 }
 
 }  // namespace hqam

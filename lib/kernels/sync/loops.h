@@ -26,6 +26,12 @@ float energy(const cf32* a, size_t count);
 
 cf32 total(const cf32* a, size_t count);
 
+/// The size of the largest I or Q.
+float largest_part(const cf32* a, size_t count);
+
+/// How many Is and Qs are larger than `limit`, which is not negative.
+size_t parts_above(const cf32* a, float limit, size_t count);
+
 /// sums += scale |a|^2
 void add_powers(const cf32* a, float scale, float* sums, size_t count);
 
@@ -40,6 +46,12 @@ void stretch_products(const cf32* a, const cf32* b, cf32* out, size_t count);
 
 /// out[n] = the sum over j of weights[j] rows[j stride + n], for n below `width`.
 void mix_rows(const cf32* rows, size_t stride, Span<const float> weights, cf32* out, size_t width);
+void mix_rows(const float* rows, size_t stride, Span<const float> weights, float* out,
+              size_t width);
+
+/// out[n stride + k] = weights[k] rows[k width + n], for k below `count` and n below `width`.
+void transpose_weighted(const cf32* rows, const float* weights, size_t count, size_t width,
+                        cf32* out, size_t stride);
 
 /// out[r count + n] = a[4 n + r]
 void deal_to_quarters(const cf32* a, cf32* out, size_t count);
@@ -52,12 +64,6 @@ void join_quarters(const cf32* quarters, const cf32* twiddles, bool turns_left, 
 /// Moves each level by `share` of its way to min(scale x target, limit).
 void approach(const float* targets, float scale, float limit, float share, float* levels,
               size_t count);
-
-/// `insert` would copy complex numbers one at a time.
-inline void append(std::vector<cf32>& values, const cf32* more, size_t count) {
-    values.resize(values.size() + count);
-    std::copy_n(more, count, values.end() - count);
-}
 
 /// exp(2 pi j turns)
 inline cf64 phasor(double turns) { return std::polar(1.0, two_pi * (turns - std::floor(turns))); }

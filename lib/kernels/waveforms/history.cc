@@ -7,7 +7,7 @@
 
 namespace hqam::waveforms {
 
-History::History(size_t rx) : samples_(rx, std::vector<cf32>(zeros_before)), pointers_(rx) {
+History::History(size_t rx) : samples_(rx, sync::SampleQueue(zeros_before)), pointers_(rx) {
     for (size_t antenna = 0; antenna < rx; ++antenna) cleaners_.emplace_back(fft_size);
 }
 
@@ -39,10 +39,9 @@ void History::extend_to(int64_t position) {
 }
 
 void History::forget_before(int64_t position) {
-    // Moving the rest is paid for once at least twice as much can go.
     const int64_t spent = std::min(position, end()) - first_;
-    if (spent < 2 * (end() - position)) return;
-    for (auto& samples : samples_) samples.erase(samples.begin(), samples.begin() + spent);
+    if (spent <= 0) return;
+    for (auto& samples : samples_) samples.drop_front(spent);
     first_ += spent;
 }
 

@@ -37,7 +37,7 @@ public:
 
 private:
     std::deque<sync::Cleaner> cleaners_;
-    std::vector<std::vector<cf32>> samples_;
+    std::vector<sync::SampleQueue> samples_;
     std::vector<const cf32*> pointers_;
     int64_t first_ = -zeros_before, seen_ = 0;
 };

@@ -56,7 +56,7 @@ void bind_sync(py::module_& module) {
         .def_readonly("correlation", &Repeat::correlation);
 
     module.def("clean", [](const Array<cf32>& samples, int64_t fft_size, bool notches) {
-        std::vector<cf32> cleaned;
+        SampleQueue cleaned;
         unlocked([&, given = reading(samples)] {
             Cleaner cleaner(fft_size, notches);
             cleaner.push(given, cleaned);

@@ -93,7 +93,7 @@ struct SymbolSampler::State {
     }
 
     sync::Cleaner cleaner{cleaner_size, true, hops_per_spectrum};
-    std::vector<cf32> samples = std::vector<cf32>(taps);
+    sync::SampleQueue samples{taps};
     /// The places of the first sample that is kept, and of the first that may be read. What lies
     /// between depends on how the stream was cut.
     int64_t origin = -taps, first = origin;
@@ -113,10 +113,9 @@ int64_t SymbolSampler::end() const { return state_->end(); }
 void SymbolSampler::forget_before(int64_t position) {
     State& state = *state_;
     state.first = std::max(state.first, position);
-    // Moving the rest is paid for once at least twice as much can go.
     const int64_t spent = std::min(position, end()) - state.origin;
-    if (spent <= 0 || spent < 2 * (end() - position)) return;
-    state.samples.erase(state.samples.begin(), state.samples.begin() + spent);
+    if (spent <= 0) return;
+    state.samples.drop_front(spent);
     state.origin += spent;
 }
 

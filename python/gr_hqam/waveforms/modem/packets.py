@@ -17,8 +17,6 @@ from gr_hqam.waveforms.modem.mode import DATA_BINS, Mode
 QPSK = Constellation(4)
 """The header's points."""
 
-# They fill the lanes of the widest vectors, and more would only crowd the cache.
-_BATCH_FRAMES = 16
 _PLOTTED = 8 * DATA_BINS.size
 _NO_PRIORS: Llrs = np.empty(0, np.float32)
 _NO_SYMBOLS: Samples = np.empty(0, np.complex64)
@@ -59,8 +57,10 @@ class Batch:
     def __init__(self, mode: Mode, reading: Reading) -> None:
         self._mode, self._layout, self._reading = mode, mode.frame, reading
         self._frames: list[Undecoded] = []
+        # They fill the lanes of a vector, and more would only crowd the cache.
+        self._most = 16 if _kernels.simd_target() == "AVX3" else 8
         self._llrs = [
-            np.empty((_BATCH_FRAMES, self._layout.cells * width), np.float32)
+            np.empty((self._most, self._layout.cells * width), np.float32)
             for width in (mode.base_bits, self._layout.constellation.bits - mode.base_bits)
         ]
         # Unrotated, the base bits only tell the quadrant, which is seldom in doubt by then.
@@ -68,7 +68,7 @@ class Batch:
 
     def takes(self, frame: Undecoded) -> bool:
         mode = frame.header.mode
-        return len(self._frames) < _BATCH_FRAMES and (mode is self._mode or mode == self._mode)
+        return len(self._frames) < self._most and (mode is self._mode or mode == self._mode)
 
     def add(self, frame: Undecoded) -> None:
         points = self._layout.constellation
