@@ -47,21 +47,25 @@ def modem_receiver(folder: Path) -> Job:
 
 
 def two_cores() -> Job:
+    """Times the call, with the start of its workers but not that of Python."""
     bits = 4 * 10**9
+    seconds: list[float] = []
 
     def work(jobs: int) -> Work:
         def run() -> None:
             # A program of its own, like the command: beside GNU Radio, workers are not forked.
             code = (
-                f"import gr_hqam as hq; hq.set_simd_target({hq.simd_target()!r})\n"
-                f"hq.simulation.ber_flat(hq.Link(), 20, run=hq.simulation.Run(0, {bits}, {jobs}))"
+                "import time, gr_hqam as hq; from gr_hqam.simulation import Run, ber_flat\n"
+                f"hq.set_simd_target({hq.simd_target()!r}); start = time.perf_counter()\n"
+                f"ber_flat(hq.Link(), 20, run=Run(0, {bits}, {jobs}))\n"
+                "print(time.perf_counter() - start)"
             )
-            subprocess.run([sys.executable, "-c", code], check=True)
+            seconds.append(float(subprocess.check_output([sys.executable, "-c", code])))
 
         return Work(run, bits // 4)
 
     name = "hqam ber flat; two cores"
-    return Job(name, "sym", work(2), {"one core": work(1)}, 1.8, clock=time.perf_counter)
+    return Job(name, "sym", work(2), {"one core": work(1)}, 1.8, clock=lambda: sum(seconds))
 
 
 def relay_decisions() -> Job:
