@@ -79,4 +79,5 @@ def collecting_notices() -> Iterator[Notices]:
 
 
 def _say(text: str) -> None:
-    print("hqam:", " ".join(text.splitlines()), file=sys.stderr)
+    # In one write, so that a driver's thread cannot break into the line.
+    print(f"hqam: {' '.join(text.splitlines())}\n", end="", file=sys.stderr)

@@ -108,7 +108,8 @@ def status_text(receiver: Any, source: _RadioOrFile) -> str:
 
 
 def _say(message: object) -> None:
-    print(f"hqam: {message}", file=sys.stderr, flush=True)
+    # In one write, or a line from Qt's thread could land before the line's end.
+    print(f"hqam: {message}\n", end="", file=sys.stderr, flush=True)
 
 
 def _ask_program_to_end(graph: Any) -> None:
