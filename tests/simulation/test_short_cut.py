@@ -22,7 +22,7 @@ CONSTELLATIONS = [
 def assert_as_if_all_were_sent(c, snr_db, position, sent, seed=1):
     """Returns the labels that were received."""
     channel = hq.Channel(snr_db, seed=seed)
-    y, h = channel.send(c.points[sent % c.order], position)
+    y, h = channel.send(c.points[sent & (c.order - 1)], position)
     received = _kernels.send_labels(c, None, channel, "ml", position, sent)
     assert_array_equal(received, hq.detect(c, *hq.mrc_combine(y, h, snr_db)))
     return received
@@ -38,7 +38,7 @@ def random_labels(rng, c, count):
 def test_no_error_is_missed(rng, c):
     sent = random_labels(rng, c, 200_000)
     wrong = [
-        np.count_nonzero(assert_as_if_all_were_sent(c, snr_db, 0, sent) != sent % c.order)
+        np.count_nonzero(assert_as_if_all_were_sent(c, snr_db, 0, sent) != sent & (c.order - 1))
         for snr_db in (-100, -20, 0, 10, 20, 30, 45, 100, 300)
     ]
     assert wrong[0] > sent.size / 2
