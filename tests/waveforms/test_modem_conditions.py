@@ -24,6 +24,7 @@ def test_each_condition(rng, name):
     [
         ("TU6, 100 Hz", "three tones"),
         ("TU6, 100 Hz", "offset -9 %"),
+        ("TU6, 100 Hz", "phase noise"),
         ("crashes", "neighbour"),
         ("gain steps", "I and Q swapped"),
     ],
@@ -33,11 +34,10 @@ def test_pairs(rng, names):
     assert all(np.greater_equal(delivered_in(rng, names, 40), (0.98, 0.95)))
 
 
-@pytest.mark.parametrize(("other", "least"), [("echo at 64 samples", 0.7), ("phase noise", 0.52)])
-def test_the_hardest_pairs_in_motion_leave_most_of_the_refinement(rng, other, least):
-    base, refinement = delivered_in(rng, ["TU6, 100 Hz", other], 300)
+def test_the_long_echo_in_motion_leaves_most_of_the_refinement(rng):
+    base, refinement = delivered_in(rng, ["TU6, 100 Hz", "echo at 64 samples"], 300)
     assert base >= 0.98
-    assert refinement >= least
+    assert refinement >= 0.7
 
 
 def test_tones_that_phase_noise_has_widened_cost_only_their_surroundings(rng):

@@ -56,7 +56,7 @@ public:
     ///
     /// The cells become y, and `gains`, which is (rx, tx, symbols, carriers), becomes h, so that
     /// y = sum of h x + noise of variance 1. A symbol with no samples in it gets y = h = 0.
-    /// The Doppler and the clock's error are remembered from one call to the next.
+    /// The Doppler, the clock's error and phase noise are remembered from one call to the next.
     Measurement estimate(Span<cf32> cells, const Hints& hints, Span<cf32> gains);
 
     /// The factor that the last call gave each carrier of this antenna, beside one for each symbol.

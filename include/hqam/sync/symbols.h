@@ -18,7 +18,9 @@ public:
     /// The cells of bins `lowest_bin`, `lowest_bin` + 1, ... from the `fft_size` samples at
     /// `window`. `time` is that sample's distance from any fixed one, and keeps the phase
     /// continuous. The transform keeps the power: white noise has the same variance in a cell.
-    void read(const cf32* window, int64_t time, int lowest_bin, Span<cf32> cells);
+    ///
+    /// `drift` is a further offset of this symbol alone, which leaves its mean phase as it is.
+    void read(const cf32* window, int64_t time, int lowest_bin, Span<cf32> cells, double drift = 0);
 
 private:
     Fft fft_;

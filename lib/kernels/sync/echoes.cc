@@ -36,6 +36,13 @@ std::optional<Echoes> find_echoes(Span<const float> profile, double looks, int64
     return echoes;
 }
 
+void keep_near_strongest(Span<float> profile, size_t reach) {
+    const size_t strongest = std::max_element(profile.begin(), profile.end()) - profile.begin();
+    const float floor = lower_quartile(profile);
+    for (size_t k = reach + 1; k + reach < profile.size(); ++k)
+        profile[(strongest + k) % profile.size()] = floor;
+}
+
 double least_spilling_middle(Span<const float> profile, int expected, int prefix,
                              std::optional<double> preferred) {
     const float strongest = *std::max_element(profile.begin(), profile.end());

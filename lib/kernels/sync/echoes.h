@@ -21,6 +21,9 @@ struct Echoes {
 /// the sum of `looks` independent ones, each made with Hann's window.
 std::optional<Echoes> find_echoes(Span<const float> profile, double looks, int64_t expected);
 
+/// Lowers the bins that are more than `reach` from the strongest to the profile's floor.
+void keep_near_strongest(Span<float> profile, size_t reach);
+
 /// Where the middle of a cyclic prefix should lie, within half a circle of bin `expected`.
 ///
 /// An echo outside the prefix spills in proportion to its distance. Of the places that spill least,

@@ -14,6 +14,13 @@ namespace {
 constexpr double poor_fit = 1.7;
 constexpr int improving_rounds = 2;
 constexpr double blocks_remembered = 8;
+// One fit is clearly better than another at this share of its score.
+constexpr double clear_gain = 0.8;
+// A fit with this many times the best score is not worth improving.
+constexpr double hopeless_score = 1.5;
+// In fast fading few blocks show phase noise plainly, so it is looked for in this many after the
+// last in which that clearly paid.
+constexpr int phase_noise_blocks = 16;
 // A clock is about 70 parts per million off, and that changes by one from block to block.
 constexpr double first_clock_variance = 5e-9, clock_wander = 1e-12;
 
@@ -34,12 +41,15 @@ struct ChannelEstimator::State {
           pilots(grid, rx),
           plain(grid, rx, bank),
           with_common(grid, rx, bank),
+          with_phases(grid, rx, bank),
           scales(rx),
           weights(rx * carriers) {}
 
     /// Scales the antennas to about equal noise, so that sums over them weigh each as it deserves.
     void gather(Span<const cf32> cells);
     const Fit* best_fit(const Hints& hints);
+    bool is_poor(const Fit& fit, const Hints& hints) const;
+    bool fit_with_common(const Fit::Prior& prior, double score_to_beat);
     bool is_common_better() const {
         return with_common.score() < plain.score() && with_common.noise() < plain.noise();
     }
@@ -51,9 +61,10 @@ struct ChannelEstimator::State {
     const size_t carriers;
     FilterBank bank;
     Pilots pilots;
-    Fit plain, with_common;
+    Fit plain, with_common, with_phases;
     NoiseMap noise;
     double doppler_squared = 0, blocks = 0;
+    int phase_noise_left = 0;
     double clock = 0, clock_variance = first_clock_variance;
 
     std::vector<float> scales, weights;
@@ -82,30 +93,50 @@ void ChannelEstimator::State::gather(Span<const cf32> cells) {
 
 const Fit* ChannelEstimator::State::best_fit(const Hints& hints) {
     const Fit::Prior prior{hints.delay, doppler_squared, clock, clock_variance + clock_wander};
-    const Fit* best = plain.run(pilots, prior) ? &plain : nullptr;
-    if (!best) return nullptr;
-    double known_noise = 0;
-    for (size_t antenna = 0; antenna < hints.noise.size(); ++antenna) {
-        known_noise += hints.noise[antenna] * std::pow(scales[antenna] / grid.pilot_amplitude, 2);
+    if (!plain.run(pilots, prior)) return nullptr;
+    const Fit* best = &plain;
+    const bool jitters = plain.has_phase_jitter();
+    if (jitters || phase_noise_left > 0) {
+        if (with_phases.run_with_phases(pilots, prior) && with_phases.score() < plain.score())
+            best = &with_phases;
+        const bool has_gained = best->score() < clear_gain * plain.score();
+        phase_noise_left = has_gained ? phase_noise_blocks : std::max(phase_noise_left - 1, 0);
     }
-    if (plain.noise() > poor_fit * known_noise / pilots.rx()) {
-        const size_t symbols = pilots.symbols();
-        const float mean = std::accumulate(powers.begin(), powers.end(), 0.f) / symbols;
-        amplitudes.assign(symbols, 1e-3f);
-        for (size_t row = 0; row < powers.size(); ++row)
-            amplitudes[row % symbols] += powers[row] / mean;
-        for (float& amplitude : amplitudes) amplitude = std::sqrt(amplitude);
-        if (with_common.run_with_common(pilots, prior, amplitudes) && is_common_better()) {
-            bool found = true;
-            for (int round = 0; found && round < improving_rounds; ++round)
-                found = with_common.improve(pilots, prior);
-            if (found && is_common_better()) best = &with_common;
-        }
+    // Only the fit with a common factor sets jammed pilots aside, so it wins a close call.
+    if ((is_poor(*best, hints) || (jitters && best == &plain)) &&
+        fit_with_common(prior, best->score()) &&
+        (best == &plain || best->score() > clear_gain * with_common.score())) {
+        best = &with_common;
     }
     clock = plain.twist().per_both, clock_variance = plain.clock_variance();
     blocks = std::min(blocks + 1, blocks_remembered);
     doppler_squared += (plain.doppler_squared() - doppler_squared) / blocks;
     return best;
+}
+
+bool ChannelEstimator::State::is_poor(const Fit& fit, const Hints& hints) const {
+    double known_noise = 0;
+    for (size_t antenna = 0; antenna < hints.noise.size(); ++antenna) {
+        known_noise += hints.noise[antenna] * std::pow(scales[antenna] / grid.pilot_amplitude, 2);
+    }
+    return fit.noise() > poor_fit * known_noise / pilots.rx();
+}
+
+/// Returns whether that fit is better than the plain one.
+bool ChannelEstimator::State::fit_with_common(const Fit::Prior& prior, double score_to_beat) {
+    const size_t symbols = pilots.symbols();
+    const float mean = std::accumulate(powers.begin(), powers.end(), 0.f) / symbols;
+    amplitudes.assign(symbols, 1e-3f);
+    for (size_t row = 0; row < powers.size(); ++row)
+        amplitudes[row % symbols] += powers[row] / mean;
+    for (float& amplitude : amplitudes) amplitude = std::sqrt(amplitude);
+    if (!with_common.run_with_common(pilots, prior, amplitudes) || !is_common_better())
+        return false;
+    if (with_common.score() > hopeless_score * score_to_beat) return false;
+    for (int round = 0; round < improving_rounds; ++round) {
+        if (!with_common.improve(pilots, prior)) return false;
+    }
+    return is_common_better();
 }
 
 double ChannelEstimator::State::weigh(const Fit& fit, size_t antenna, const Hints& hints,

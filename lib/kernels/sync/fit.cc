@@ -16,6 +16,9 @@ constexpr double assumed_snr = 100;
 constexpr double slope_variance = 2e-8;
 // A carrier's pilots count less from this many times the usual noise on.
 constexpr float jammed_noise = 1.5f;
+// The smooth part hides some of each phase's error, so steps that overshoot converge sooner.
+constexpr int phase_rounds = 3;
+constexpr float phase_step = 1.5f;
 
 size_t profile_size(const Grid& grid) {
     size_t size = 16;
@@ -79,6 +82,40 @@ bool Fit::improve(const Pilots& pilots, const Prior& prior) {
     return true;
 }
 
+bool Fit::run_with_phases(const Pilots& pilots, const Prior& prior) {
+    // Each symbol has its pilots on other carriers, so its phase can pass for echoes at multiples
+    // of the delay that one symbol's pilots resolve. The smooth part must not take those up.
+    const double ghost_delay = 1.0 * pilots.grid().fft_size / pilots.carrier_step();
+    const Prior narrow{prior.delay, 0, prior.clock, prior.clock_variance, 0.4 * ghost_delay};
+    pilots_ = pilots;
+    common_.assign(pilots.symbols(), 1);
+    if (!smooth(narrow)) return false;
+    for (int round = 0; round < phase_rounds; ++round) {
+        if (round > 0) apply_filters();
+        refine_phases(phase_step);
+    }
+    untwist(pilots_, {-twist_.per_symbol, -twist_.per_bin, -twist_.per_both});
+    if (!smooth(narrow)) return false;
+    refine_phases(1);
+    measure_residuals(common_share() / 2);
+    return true;
+}
+
+/// Noise and fading leave both alike. The logarithm of their ratio then has a standard deviation of
+/// 2 / sqrt(symbols).
+bool Fit::has_phase_jitter() const {
+    const size_t size = pilots_.row_size();
+    double in_phase = 0, in_size = 0;
+    for (size_t t = 0; t < common_.size(); ++t) {
+        const cf32* fitted = &fitted_[t * size];
+        const float power = energy(fitted, size);
+        const cf64 left = correlate(fitted, pilots_.at(t), size) - power;
+        in_phase += left.imag() * left.imag() / (power + 1e-30);
+        in_size += left.real() * left.real() / (power + 1e-30);
+    }
+    return in_phase > in_size * std::exp(7 / std::sqrt(common_.size()));
+}
+
 double Fit::common_share() const {
     return 1.0 * pilots_.period() / (pilots_.paths() * pilots_.comb(0).count);
 }
@@ -117,7 +154,7 @@ bool Fit::smooth(const Prior& prior) {
     const double doppler = std::sqrt(std::max({doppler_squared_, prior.doppler_squared, 0.0}));
     const double time_cutoff = (1.1 * doppler + 0.2 * std::min(doppler, 1.0) + 0.1) / two_pi;
     choose_time_filters(time_cutoff, assumed_snr);
-    const double snr = measure_echoes(prior.delay);
+    const double snr = measure_echoes(prior);
     if (snr == 0) return false;
 
     // Each filter is designed for the noise that the other one leaves.
@@ -130,7 +167,11 @@ bool Fit::smooth(const Prior& prior) {
             &bank_.filter({comb.first, comb.spacing, comb.count, grid.carriers, frequency_taps},
                           frequency_cutoff, 0, snr / time_filters_[0]->noise_gain()));
     }
+    apply_filters();
+    return true;
+}
 
+void Fit::apply_filters() {
     const size_t symbols = pilots_.symbols(), count = taper_.size(), period = pilots_.period();
     combs_.resize(pilots_.paths() * count * symbols);
     for (size_t t = 0; t < symbols; ++t) interpolate_symbol(t, &combs_[t], symbols);
@@ -153,7 +194,6 @@ bool Fit::smooth(const Prior& prior) {
             }
         }
     }
-    return true;
 }
 
 void Fit::choose_time_filters(double cutoff, double snr) {
@@ -182,7 +222,7 @@ void Fit::interpolate_symbol(size_t t, cf32* combs, size_t stride) {
     }
 }
 
-double Fit::measure_echoes(double expected_delay) {
+double Fit::measure_echoes(const Prior& prior) {
     const size_t period = pilots_.period(), symbols = pilots_.symbols(), count = taper_.size();
     const int64_t size = transform_.size();
     profile_.assign(size, 0);
@@ -203,8 +243,9 @@ double Fit::measure_echoes(double expected_delay) {
     // The looks share their noise where the filter in time is narrow.
     const double gain = time_filters_[0]->noise_gain();
     const double independent = pilots_.paths() * (1 + (looks - 1) * std::min(gain, 1.0));
+    if (prior.echo_reach > 0) keep_near_strongest(profile_, prior.echo_reach / samples_per_bin);
     const auto echoes =
-        find_echoes(profile_, independent, std::lround(expected_delay / samples_per_bin));
+        find_echoes(profile_, independent, std::lround(prior.delay / samples_per_bin));
     if (!echoes) return 0;
     delay_span_ = echoes->span() * samples_per_bin;
     // With the echoes centred on delay 0, the filters' weights are real.
@@ -227,6 +268,16 @@ void Fit::refine_common() {
         if (std::norm(factor) < 1e-8f) continue;
         common_[t] *= factor;
         pilots_.scale_symbol(t, 1.f / factor);
+    }
+}
+
+void Fit::refine_phases(float step) {
+    const size_t size = pilots_.row_size();
+    for (size_t t = 0; t < common_.size(); ++t) {
+        const float left = std::arg(correlate(&fitted_[t * size], pilots_.at(t), size));
+        const cf32 turn = std::polar(1.f, step * left);
+        common_[t] *= turn;
+        pilots_.scale_symbol(t, std::conj(turn));
     }
 }
 

@@ -19,6 +19,8 @@ public:
         double doppler_squared;
         /// The clock's error as a Twist's `per_both`, and the variance of that.
         double clock = 0, clock_variance = 0;
+        /// Echoes are taken to lie within this many samples of the strongest, unless it is 0.
+        double echo_reach = 0;
     };
 
     /// The common factor is 1. Returns false if no pilot stands out from the noise.
@@ -30,6 +32,13 @@ public:
     /// After `run_with_common`, fits again with the common factor that it found, and with less
     /// weight on the pilots of jammed carriers.
     bool improve(const Pilots& pilots, const Prior& prior);
+
+    /// The common factor is a phase, which is whatever a smooth channel leaves of each symbol's.
+    /// This keeps phase noise apart from fast fading, but only where the echoes are short.
+    bool run_with_phases(const Pilots& pilots, const Prior& prior);
+
+    /// After `run`, whether the symbols stray from the fit in phase far more than in size.
+    bool has_phase_jitter() const;
 
     /// The mean square error with which the other pilots predict a pilot. Lower is better.
     double score() const { return score_; }
@@ -62,11 +71,14 @@ public:
 private:
     void choose_twist(const Prior& prior);
     bool smooth(const Prior& prior);
+    void apply_filters();
     void choose_time_filters(double cutoff, double snr);
     void interpolate_symbol(size_t t, cf32* combs, size_t stride);
     /// Returns the SNR of a pilot, or 0 if there is no echo.
-    double measure_echoes(double expected_delay);
+    double measure_echoes(const Prior& prior);
     void refine_common();
+    /// Moves each symbol's common phase by `step` times what the smooth part leaves of it.
+    void refine_phases(float step);
     /// The weight of a pilot in its symbol's common factor.
     double common_share() const;
     void measure_trust();

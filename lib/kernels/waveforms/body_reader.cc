@@ -28,11 +28,13 @@ void BodyReader::read(History& history, const Lead& lead, int64_t until, Receive
     tuning.offset =
         steadied(sync::prefix_offset(history.at(body), fft_size, prefix, whole, tuning.offset));
     symbols_.tune(tuning.offset, tuning.mirrored);
+    const auto drifts =
+        wander_.measure(history.at(body + prefix / 2), fft_size, prefix, whole, tuning.offset);
     for (size_t antenna = 0; antenna < rx_; ++antenna) {
         cf32* cells = &cells_[antenna * format.symbols * carriers];
         for (int t = 0; t < whole; ++t) {
             symbols_.read(history.at(antenna, body + t * symbol + prefix / 2), t * symbol,
-                          -highest_bin, {cells + t * carriers, carriers});
+                          -highest_bin, {cells + t * carriers, carriers}, drifts[t]);
         }
         sync::multiply(cells, descrambler(number), 1, cells, whole * carriers);
         std::fill(cells + whole * carriers, cells + format.symbols * carriers, cf32{});

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "hqam/waveforms/frame_reader.h"
+#include "sync/wander.h"
 #include "waveforms/lead_reader.h"
 #include "waveforms/leakage.h"
 
@@ -30,6 +31,7 @@ private:
     size_t rx_;
     FrameFormat format_;
     double offset_ = 0, doppler_squared_ = 0;
+    sync::WanderMeter wander_;
     sync::SymbolReader symbols_;
     std::unique_ptr<sync::ChannelEstimator> estimator_;
     LeakageCanceller leakage_;
