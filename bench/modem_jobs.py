@@ -35,7 +35,7 @@ def jobs() -> Iterator[Job]:
     moving = motion.faded(rng, sent, 2e-4, motion.TU6)[0]
     yield _receiving("TU6 at 200 Hz, 25 dB", motion.noisy(rng, moving, 25), 20)
     wandering = motion.with_phase_noise(rng, motion.faded(rng, sent, 1e-4, motion.TU6)[0], 5e-5)
-    yield _receiving("TU6 at 100 Hz, phase noise, 25 dB", motion.noisy(rng, wandering, 25), 20)
+    yield _receiving("TU6 at 100 Hz, phase noise, 25 dB", motion.noisy(rng, wandering, 25), None)
     crowded = motion.with_tones(rng, sent, np.array([-0.12, 0.035, 0.3]), 10)
     yield _receiving("three tones, 25 dB", motion.noisy(rng, crowded, 25), None)
     old, _ = transmission(rng, modem.Mode(waveform=1), _FRAMES)

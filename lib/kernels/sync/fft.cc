@@ -29,7 +29,8 @@ std::vector<cf32> twiddles_for(size_t size, int sign) {
     if (size < least_size_to_split || size % 4) return {};
     std::vector<cf32> twiddles(3 * size / 4);
     for (size_t row = 0; row < 3; ++row)
-        fill_ramp(0, sign * (row + 1.0) / size, {&twiddles[row * size / 4], size / 4});
+        for (size_t n = 0; n < size / 4; ++n)
+            twiddles[row * size / 4 + n] = cf32(phasor(sign * (row + 1.0) * n / size));
     return twiddles;
 }
 

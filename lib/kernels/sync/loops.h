@@ -68,11 +68,17 @@ void approach(const float* targets, float scale, float limit, float share, float
 /// exp(2 pi j turns)
 inline cf64 phasor(double turns) { return std::polar(1.0, two_pi * (turns - std::floor(turns))); }
 
-/// out[n] = exp(2 pi j (first + n step))
+/// out[n] = exp(2 pi j (first + n step)), to within a few roundings.
 inline void fill_ramp(double first, double step, Span<cf32> out) {
-    const cf64 turn = phasor(step);
-    cf64 value = phasor(first);
-    for (cf32& item : out) item = cf32(value), value *= turn;
+    if (out.empty()) return;
+    out[0] = cf32(phasor(first));
+    // Each stretch is all that came before it, turned, so no product waits for its neighbour.
+    cf64 turn = phasor(step);
+    for (size_t done = 1; done < out.size(); done *= 2, turn *= turn) {
+        const cf32 factor(turn);
+        const size_t count = std::min(done, out.size() - done);
+        for (size_t n = 0; n < count; ++n) out[done + n] = out[n] * factor;
+    }
 }
 
 /// Hann's window, which is not quite 0 at its ends.

@@ -73,20 +73,25 @@ Twist& Twist::operator+=(const Twist& other) {
 }
 
 void untwist(Pilots& pilots, const Twist& twist) {
-    for (size_t t = 0; t < pilots.symbols(); ++t) {
-        const double time = t - (pilots.symbols() - 1) / 2.0;
+    const size_t period = pilots.period(), width = pilots.width();
+    const double step = pilots.carrier_step();
+    // From one period to the next, each pilot's factor turns by an angle of its own.
+    std::vector<cf32> factors(pilots.row_size()), turns(pilots.row_size());
+    for (size_t phase = 0; phase < period; ++phase) {
+        const double time = phase - (pilots.symbols() - 1) / 2.0;
         const double slope = twist.per_bin + time * twist.per_both;
-        const cf64 step = phasor(-slope * pilots.carrier_step());
-        for (size_t antenna = 0; antenna < pilots.tx(); ++antenna) {
-            const int bin = pilots.grid().lowest_bin + static_cast<int>(pilots.carrier(t, antenna));
-            const cf64 first = phasor(-time * twist.per_symbol - bin * slope);
-            for (size_t path = antenna; path < pilots.paths(); path += pilots.tx()) {
-                cf64 turn = first;
-                for (cf32& value : Span<cf32>(pilots.at(t, path), pilots.width())) {
-                    value *= cf32(turn);
-                    turn *= step;
-                }
-            }
+        for (size_t path = 0; path < pilots.paths(); ++path) {
+            const int bin =
+                pilots.grid().lowest_bin + static_cast<int>(pilots.carrier(phase, path));
+            fill_ramp(-time * twist.per_symbol - bin * slope, -slope * step,
+                      {&factors[path * width], width});
+            fill_ramp(-(twist.per_symbol + bin * twist.per_both) * period,
+                      -twist.per_both * step * period, {&turns[path * width], width});
+        }
+        for (size_t t = phase; t < pilots.symbols(); t += period) {
+            cf32* row = pilots.at(t);
+            for (size_t n = 0; n < factors.size(); ++n) row[n] *= factors[n];
+            for (size_t n = 0; n < factors.size(); ++n) factors[n] *= turns[n];
         }
     }
 }
