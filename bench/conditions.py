@@ -22,6 +22,7 @@ from support.conditions import CONDITIONS, delivered_in, shares
 PAIRED = [
     name for name in CONDITIONS if name == "TU6, 100 Hz" or not name.startswith(("TU6", "offset -"))
 ]
+PAIRS = [*itertools.combinations(PAIRED, 2), ("TU6, 200 Hz", "phase noise")]
 HIGH_RATE = "133,171@7/8"
 MODES_IN_MOTION = (
     ("one antenna", modem.Mode(), 17),
@@ -56,9 +57,7 @@ if __name__ == "__main__":
     one_blas_thread()
     generator = np.random.default_rng(options.seed)
     print("| Condition | Base | Refinement |\n|---|---|---|")
-    for names in (
-        itertools.combinations(PAIRED, 2) if options.pairs else zip(CONDITIONS, strict=False)
-    ):
+    for names in PAIRS if options.pairs else zip(CONDITIONS, strict=False):
         show(" and ".join(names), delivered_in(generator, names, options.frames))
     if not options.pairs:
         show_antennas(generator, options.frames)
