@@ -70,7 +70,7 @@ bool Fit::improve(const Pilots& pilots, const Prior& prior) {
         for (size_t n = 0; n < size; ++n)
             pilots_.at(t)[n] = fitted[n] + trust[n] * (pilots_.at(t)[n] - fitted[n]);
     }
-    untwist(pilots_, {-twist_.per_symbol, -twist_.per_bin, -twist_.per_both});
+    untwist(pilots_, -twist_);
     if (!smooth({prior.delay, 0, prior.clock, prior.clock_variance})) return false;
 
     // What the fit leaves is measured on the pilots as they came.
@@ -94,7 +94,7 @@ bool Fit::run_with_phases(const Pilots& pilots, const Prior& prior) {
         if (round > 0) apply_filters();
         refine_phases(phase_step);
     }
-    untwist(pilots_, {-twist_.per_symbol, -twist_.per_bin, -twist_.per_both});
+    untwist(pilots_, -twist_);
     if (!smooth(narrow)) return false;
     refine_phases(1);
     measure_residuals(common_share() / 2);

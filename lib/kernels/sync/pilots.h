@@ -58,6 +58,7 @@ struct Twist {
     double per_symbol = 0, per_bin = 0, per_both = 0;
 
     Twist& operator+=(const Twist& other);
+    Twist operator-() const { return {-per_symbol, -per_bin, -per_both}; }
 };
 
 void untwist(Pilots& pilots, const Twist& twist);
